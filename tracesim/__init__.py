@@ -1,0 +1,1 @@
+"""Simulate multi-server queues with setup times and delayed-off timers."""

@@ -1,0 +1,1 @@
+"""Files to workloads, and results to files."""

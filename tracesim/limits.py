@@ -1,0 +1,40 @@
+"""Limits that turn a slip of the finger into an error instead of a hang or a full memory."""
+
+from dataclasses import dataclass
+
+from tracesim.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    what: str
+
+    def check(self, amount: float, cause: str, advice: str) -> None:
+        """Refuse an `amount` past the limit, naming its cause and what to do."""
+        if amount > self.most:
+            shown = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.3g}"
+            raise InputError(
+                f"{cause}: {shown} is past the limit of {self.most:,} {self.what}.\n{advice}"
+            )
+
+
+SERVERS = Limit(10_000_000, "servers")
+JOBS = Limit(100_000_000_000, "jobs in a run")
+BACKLOG = Limit(8_000_000, "jobs in the system at once")
+KEPT_JOBS = Limit(20_000_000, "jobs kept in memory")
+PHASES = Limit(10_000, "Erlang phases")
+GRID = Limit(10_000, "settings in a study")
+REPLICATIONS = Limit(100_000, "replications")
+RUNS = Limit(2_000_000, "runs in a study")
+STUDY_JOBS = Limit(10_000_000_000_000, "jobs in a study")
+WORKERS = Limit(1_024, "workers")
+TIMELINE_ROWS = Limit(100_000_000, "rows in a timeline")
+KEPT_TIMELINE_ROWS = Limit(10_000_000, "timeline rows kept in memory")
+OBSERVATIONS = Limit(10_000_000_000, "observations in a run")
+WORKBOOK_ROWS = Limit(1_048_575, "rows in a workbook")
+LOG_BYTES = Limit(1 << 30, "bytes in a decompressed log")
+
+# Sums of products of numbers in this range stay far from overflow and underflow.
+LARGEST_NUMBER = 1e30
+SMALLEST_NUMBER = 1e-30

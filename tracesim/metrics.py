@@ -1,0 +1,66 @@
+"""Every metric of a farm, defined once for the terminal, JSON, tables and figures."""
+
+from typing import Literal, NamedTuple
+
+from tracesim.errors import unknown
+
+Quantity = Literal["count", "time", "share", "jobs", "work", "rate", "energy", "power"]
+
+
+class Metric(NamedTuple):
+    name: str
+    label: str
+    quantity: Quantity
+    meaning: str
+
+    def unit(self, time_unit: str | None) -> str:
+        """The unit for an axis or a heading. `time_unit` is "s", or None where it is unknown."""
+        time = time_unit or "time units"
+        return {
+            "time": time,
+            "share": "share",
+            "jobs": "jobs",
+            "work": "units of size",
+            "rate": f"jobs per {time_unit or 'time unit'}",
+            "energy": "J" if time_unit == "s" else f"W x {time}",
+            "power": "W",
+        }.get(self.quantity, "count")
+
+
+_ALL = (
+    Metric("arrived", "Arrived", "count", "Jobs that arrived"),
+    Metric("completed", "Completed", "count", "Jobs that were served to the end"),
+    Metric("lost", "Lost", "count", "Jobs that found the system full"),
+    Metric("unfinished", "Unfinished", "count", "Jobs still in the system at the end"),
+    Metric("mean_response", "Mean response time", "time", "Departure minus arrival"),
+    Metric("mean_wait", "Mean wait", "time", "Response time minus service time"),
+    Metric("max_response", "Longest response", "time", "The longest response time"),
+    Metric("p50_response", "Median response", "time", "Half of the responses are within this"),
+    Metric("p95_response", "95th percentile response", "time", "95% are within this"),
+    Metric("p99_response", "99th percentile response", "time", "99% are within this"),
+    Metric("p_wait", "Share that waited", "share", "Completed jobs with a wait above 0"),
+    Metric("p_loss", "Share lost", "share", "Arrivals that were lost"),
+    Metric("mean_in_system", "Mean jobs in system", "jobs", "Time average, waiting or served"),
+    Metric("mean_in_queue", "Mean jobs waiting", "jobs", "Time average of waiting jobs"),
+    Metric("mean_workload", "Mean unfinished work", "work", "Time average of work left to do"),
+    Metric("p_idle", "Share of time empty", "share", "Time with no job in the system"),
+    Metric("mean_seen_by_arrivals", "Jobs seen by arrivals", "jobs", "Jobs that an arrival finds"),
+    Metric("throughput", "Throughput", "rate", "Completions per unit of time"),
+    Metric("utilization", "Utilization", "share", "Busy share of all servers"),
+    Metric("setups", "Setups", "count", "Setups begun: cold starts"),
+    Metric("cancelled_setups", "Cancelled setups", "count", "Setups given up before their end"),
+    Metric("server_time", "Server time", "time", "Time that servers were not off, summed"),
+    Metric("energy", "Energy", "energy", "Power times time, over all servers"),
+    Metric("mean_power", "Mean power", "power", "Energy over the length of the window"),
+    Metric("observed_mean_in_system", "Jobs seen by observers", "jobs", "At Poisson instants"),
+    Metric("observed_p_idle", "Share observed empty", "share", "At Poisson instants"),
+)
+METRICS = {metric.name: metric for metric in _ALL}
+
+
+def metric_named(name: str) -> Metric:
+    """The metric of that name, with - or _ between its words."""
+    key = name.strip().lower().replace("-", "_")
+    if key not in METRICS:
+        raise unknown("metric", name, METRICS)
+    return METRICS[key]

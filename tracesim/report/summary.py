@@ -1,0 +1,60 @@
+"""A result in words and small tables. The terminal and the HTML page both show this."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tracesim.stats.intervals import Estimate
+
+UNDEFINED = "-"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells that are ready to print. The first `labels` columns are text, the others numbers."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+    highlight: int | None = None  # the row that is the answer
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    answer: str  # the result in a sentence or two
+    model: Sequence[tuple[str, str]]  # what ran, as labelled lines
+    tables: Sequence[Table]
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """A number with at least `digits` significant digits, and three decimals where they help."""
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    if isinstance(value, int):
+        return f"{value:,}"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    if abs(value) >= 1e5:
+        return f"{value:,.0f}"
+    return f"{value:,.{max(3, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def with_margin(estimate: Estimate) -> str:
+    """`4.041 ± 0.016`: the mean, to the digits that its interval supports."""
+    half = estimate.half_width
+    if not half > 0:
+        return figure(estimate.mean)
+    decimals = max(0, 1 - math.floor(math.log10(half)))
+    if decimals > 8 or abs(estimate.mean) >= 1e15:
+        return f"{estimate.mean:.4g} ± {half:.2g}"
+    return f"{estimate.mean:,.{decimals}f} ± {half:,.{decimals}f}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 job`, `3,500 jobs`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""Statistics on arrays: transient removal and confidence intervals."""

@@ -1,0 +1,1 @@
+"""What people type and save, turned into text and numbers."""

@@ -1,0 +1,107 @@
+"""Single values as a user types them, or passes them from Python: numbers, counts and times."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
+
+from tracesim.errors import InputError, quote
+from tracesim.limits import LARGEST_NUMBER, SMALLEST_NUMBER
+
+SECONDS_IN = {
+    "ns": Fraction(1, 10**9),
+    "us": Fraction(1, 10**6),
+    "ms": Fraction(1, 1000),
+    "s": Fraction(1),
+    "m": Fraction(60),
+    "min": Fraction(60),
+    "h": Fraction(3600),
+    "d": Fraction(86400),
+}
+_WITH_UNIT = re.compile(rf"(.*[\d.]) ?({'|'.join(SECONDS_IN)})")
+
+
+def number(value: object, where: str, *, positive: bool = False, endless: bool = False) -> float:
+    """A number of at least 0, or above 0 if `positive`. `endless` allows inf."""
+    try:
+        result = float(value)  # type: ignore[arg-type]
+    except OverflowError:
+        raise InputError(f"{where}: the number is too large.") from None
+    except (TypeError, ValueError):
+        result = math.nan
+    if math.isnan(result) or isinstance(value, bool):
+        raise InputError(f"{where}: {quote(value)} is not a number. Write one like 2 or 0.35.")
+    if result < 0 or (positive and result == 0):
+        bound = "must be above 0" if positive else "must not be negative"
+        raise InputError(f"{where} {bound}, but it is {result:g}.")
+    if result == math.inf and not endless:
+        raise InputError(f"{where} must be finite, but it is {quote(value)}.")
+    if 0 < result < SMALLEST_NUMBER or LARGEST_NUMBER < result < math.inf:
+        raise InputError(
+            f"{where}: {result:g} is past the limits of {SMALLEST_NUMBER:g} to "
+            f"{LARGEST_NUMBER:g}. Use another unit."
+        )
+    return result + 0.0  # -0 becomes 0
+
+
+def count(value: object, where: str, *, least: int = 0) -> int:
+    """A whole number of at least `least`. It may be written as 1e6 or 3.0."""
+    try:
+        exact = Decimal(int(value) if isinstance(value, Integral) else str(value).strip())
+    except ArithmeticError:
+        exact = Decimal("nan")
+    if exact.is_finite() and exact.adjusted() > 40:
+        raise InputError(f"{where}: {exact:.3g} is past the limit of 40 digits.")
+    if not exact.is_finite() or exact != exact.to_integral_value() or isinstance(value, bool):
+        raise InputError(f"{where}: {quote(value)} is not a whole number.")
+    if exact < least:
+        raise InputError(f"{where} must be at least {least}, but it is {int(exact)}.")
+    return int(exact)
+
+
+def duration(
+    value: object, where: str, *, unit: str = "s", positive: bool = False, endless: bool = False
+) -> float:
+    """A time such as 5, "250ms" or a timedelta. One that has a unit is converted to `unit`."""
+    if hasattr(value, "total_seconds"):
+        value = f"{value.total_seconds()}s"
+    if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value.strip())):
+        amount = Fraction(repr(number(match[1], where, positive=positive)))
+        value = float(amount * SECONDS_IN[match[2]] / SECONDS_IN[unit])
+    elif isinstance(value, str) and not _is_float(value):
+        raise InputError(
+            f"{where}: {quote(value)} is not a time. Write one like 5, 250ms, 30s, 10m or 2h."
+        )
+    return number(value, where, positive=positive, endless=endless)
+
+
+def has_unit(value: object) -> bool:
+    """Whether `duration` would convert the value."""
+    return hasattr(value, "total_seconds") or bool(_WITH_UNIT.fullmatch(str(value).strip()))
+
+
+def assignments(text: str, where: str, example: str) -> dict[str, str]:
+    """`a=1,b=2` as a dictionary."""
+    pairs: dict[str, str] = {}
+    for part in filter(str.strip, text.split(",")):
+        key, equals, value = (piece.strip() for piece in part.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"{where}: {quote(part)} is not key=value. Write it like {example}.")
+        if key.lower() in pairs:
+            raise InputError(f"{where}: {quote(key)} is given twice. Keep one.")
+        pairs[key.lower()] = value
+    return pairs
+
+
+def plain(value: float) -> str:
+    """A parameter as a user would type it: 5, 0.35, inf."""
+    return f"{value:.12g}"
+
+
+def _is_float(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True

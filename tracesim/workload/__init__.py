@@ -1,0 +1,1 @@
+"""Where jobs come from: distributions, random streams and traces."""
