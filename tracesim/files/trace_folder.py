@@ -1,0 +1,144 @@
+"""A trace folder: para.txt, arrival.txt and service.txt."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from tracesim import limits
+from tracesim.errors import InputError
+from tracesim.model import Farm
+from tracesim.text import values
+from tracesim.text.columns import Lines, parse_numbers, plain_numbers, read_lines
+from tracesim.text.decoding import explaining_failures
+from tracesim.ticks import Ticks
+from tracesim.workload.trace import Source, Trace
+
+FARM_PARAMETERS = ("servers", "setup", "delayed-off")
+_NUMBERED = re.compile(r"(?:para|arrival|service)(_[0-9]+)\.txt")
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A folder's files, found whatever the case of their names."""
+
+    path: Path
+    files: dict[str, Path]
+
+    @classmethod
+    def at(cls, path: str | Path) -> Self:
+        """The folder itself or, as after unzipping, the only folder in it."""
+        path = Path(path)
+        with explaining_failures(path):
+            if path.is_file():
+                raise InputError(f"{path} is a file. Name the folder that holds it.")
+            entries = [entry for entry in sorted(path.iterdir()) if not _is_clutter(entry)]
+            if len(entries) == 1 and entries[0].is_dir() and not entries[0].is_symlink():
+                return cls.at(entries[0])
+        # Windows hides endings, so people there save para.txt.txt without knowing.
+        loosely = {entry.name.lower().replace(".txt.txt", ".txt"): entry for entry in entries}
+        return cls(path, loosely | {entry.name: entry for entry in entries})
+
+    def lines(self, name: str, holds: str) -> Lines:
+        if name not in self.files:
+            raise InputError(f"{self.path / name} does not exist. It must hold {holds}.")
+        return read_lines(self.files[name])
+
+
+def read_trace_folder(
+    folder: str | Path, *, gaps: bool = False, decimal: str | None = None
+) -> tuple[Farm, Trace]:
+    """The farm and the jobs in a folder. One numbered set, such as para_1.txt, serves too.
+
+    With `gaps`, arrival.txt holds the gaps between arrivals. `decimal` ("point" or "comma") says
+    how to read 1,234.
+    """
+    found = Folder.at(folder)
+    return read_trace_files(found, _only_suffix(found), gaps=gaps, decimal=decimal)
+
+
+def read_trace_files(
+    folder: Folder, suffix: str, *, gaps: bool = False, decimal: str | None = None
+) -> tuple[Farm, Trace]:
+    """The set of three files whose names end in `suffix`."""
+    para = read_parameters(folder, suffix, FARM_PARAMETERS, decimal)
+    farm = farm_from(para)
+    arrival = folder.lines(f"arrival{suffix}.txt", "an arrival time on each line")
+    service = folder.lines(f"service{suffix}.txt", "a service time on each line")
+    arrivals, services = parse_numbers(arrival, decimal), parse_numbers(service, decimal)
+    if len(arrivals) != len(services):
+        raise InputError(
+            f"{arrival.path} has {len(arrivals):,} values but {service.path} has "
+            f"{len(services):,}.\nEach job needs a line in both."
+        )
+    if not gaps:
+        _check_order(arrivals, arrival)
+    source = Source(
+        name=str(folder.path),
+        files=(para.path, arrival.path, service.path),
+        time_unit="s" if any(map(values.has_unit, para.texts)) else None,
+    )
+    return farm, Trace(arrivals, services, gaps=gaps, source=source)
+
+
+def read_parameters(
+    folder: Folder, suffix: str, names: tuple[str, ...], decimal: str | None
+) -> Lines:
+    """The lines of para.txt, one for each of `names`."""
+    holds = f"{', '.join(names[:-1])} and {names[-1]}, each on its own line"
+    para = folder.lines(f"para{suffix}.txt", holds)
+    if (found := len(para.texts)) != len(names):
+        raise InputError(
+            f"{para.path} has {found:,} value{'s' * (found > 1)} instead of {len(names)}.\n"
+            f"It must hold {holds}."
+        )
+    return with_plain_numbers(para, decimal)
+
+
+def with_plain_numbers(lines: Lines, decimal: str | None) -> Lines:
+    """The same lines with 0,1 as 0.1. Other values, such as inf or 30s, stay as they are."""
+    plain = plain_numbers(lines, decimal)
+    texts = [number or text for number, text in zip(plain, lines.texts, strict=True)]
+    return Lines(lines.path, texts, lines.line_numbers)
+
+
+def farm_from(para: Lines) -> Farm:
+    servers = values.count(para.texts[0], f"{para.where(0)}, servers", least=1)
+    limits.SERVERS.check(servers, para.where(0), "Use fewer servers.")
+    return Farm(
+        servers,
+        values.duration(para.texts[1], f"{para.where(1)}, setup"),
+        values.duration(para.texts[2], f"{para.where(2)}, delayed-off", endless=True),
+    )
+
+
+def _is_clutter(entry: Path) -> bool:
+    return entry.name.startswith(".") or entry.name in ("__MACOSX", "Thumbs.db", "desktop.ini")
+
+
+def _only_suffix(folder: Folder) -> str:
+    suffixes = {match[1] for name in folder.files if (match := _NUMBERED.fullmatch(name))}
+    if "para.txt" in folder.files or not suffixes:
+        return ""
+    run_batch = f"Run `tracesim batch {folder.path}`"
+    if len(suffixes) > 1:
+        raise InputError(
+            f"{folder.path} holds {len(suffixes):,} numbered sets of files, not one trace.\n"
+            f"{run_batch}, or give one set a folder of its own."
+        )
+    (suffix,) = suffixes
+    mode = folder.files.get(f"mode{suffix}.txt")
+    if mode and read_lines(mode).texts[0].lower() == "random":
+        raise InputError(f"{mode} says that this test is random, not a trace.\n{run_batch}.")
+    return suffix
+
+
+def _check_order(arrivals: Ticks, lines: Lines) -> None:
+    backwards = arrivals.counts[1:] < arrivals.counts[:-1]
+    if backwards.any():
+        index = int(backwards.argmax()) + 1
+        raise InputError(
+            f"{lines.where(index)}: {lines.texts[index][:40]} is earlier than "
+            f"{lines.texts[index - 1][:40]} on the line before.\n"
+            "Arrival times must not decrease. If these are gaps between arrivals, add --gaps."
+        )
