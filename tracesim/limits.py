@@ -35,6 +35,14 @@ OBSERVATIONS = Limit(10_000_000_000, "observations in a run")
 WORKBOOK_ROWS = Limit(1_048_575, "rows in a workbook")
 LOG_BYTES = Limit(1 << 30, "bytes in a decompressed log")
 
+STOPS = Limit(1_000, "stops")
+BUSES = Limit(1_000, "buses")
+BUS_EVENTS = Limit(1_000_000_000, "events on a bus loop")
+WAITING_PEOPLE = Limit(5_000_000, "people waiting at once")
+STOP_SAMPLES = Limit(5_000_000, "stops over all replications")
+POSITIONS = Limit(1_000_000_000, "bus positions in a timeline")
+KEPT_POSITIONS = Limit(20_000_000, "bus positions kept in memory")
+
 # Sums of products of numbers in this range stay far from overflow and underflow.
 LARGEST_NUMBER = 1e30
 SMALLEST_NUMBER = 1e-30
