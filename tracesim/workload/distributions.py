@@ -27,6 +27,7 @@ class Distribution(ABC):
     variance: float
     draws: int = 1  # uniforms that one variate takes
     step: Fraction | None = None  # every variate is a multiple of this, if it is discrete
+    memoryless: bool = False  # it is exponential, under whatever name
 
     def __init__(self, /, **given: Any) -> None:
         self._check_keys(given)
@@ -109,6 +110,7 @@ class Erlang(Distribution):
         self.rate = rate or k / mean
         self.mean = mean or k / rate
         self.variance = self.mean**2 / k
+        self.memoryless = k == 1
 
     def transform(self, uniforms: Floats) -> Floats:
         factors = np.subtract(1.0, uniforms, out=uniforms)
@@ -175,6 +177,7 @@ class Hyperexponential(Distribution):
         quick = (1 + math.sqrt((cv**2 - 1) / (cv**2 + 1))) / 2
         self.weights = (quick, 1 - quick)
         self.rates = (2 * quick / mean, 2 * (1 - quick) / mean)
+        self.memoryless = cv == 1
 
     def transform(self, uniforms: Floats) -> Floats:
         rate = np.where(uniforms[:, 0] < self.weights[0], *self.rates)
@@ -208,6 +211,7 @@ class Weibull(Distribution):
         self.shape, self.mean = shape, mean
         self.scale = mean / math.gamma(1 + 1 / shape)
         self.variance = self.scale**2 * math.gamma(1 + 2 / shape) - mean**2
+        self.memoryless = shape == 1
 
     def transform(self, uniforms: Floats) -> Floats:
         return self.scale * np.abs(np.log(1 - uniforms[:, 0])) ** (1 / self.shape)
