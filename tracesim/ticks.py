@@ -45,7 +45,7 @@ class Ticks:
         return len(self.counts)
 
     def floats(self) -> Floats:
-        return self.counts / float(self.per_unit)
+        return np.asarray(self.counts / float(self.per_unit))
 
     def coarsest(self) -> "Ticks":
         """The same numbers in the largest ticks that keep them whole."""
@@ -85,7 +85,7 @@ def in_ticks(time: float, scale: int) -> float:
 
 def rescaled(counts: NDArray[Any], factor: Fraction) -> Floats:
     """`counts * factor`, exact wherever the result is a whole number in range."""
-    result = np.multiply(counts, float(factor.numerator), dtype=np.float64)
+    result: Floats = np.multiply(counts, float(factor.numerator), dtype=np.float64)
     if factor.denominator > 1:
         result /= float(factor.denominator)
     return result

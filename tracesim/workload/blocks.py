@@ -22,6 +22,8 @@ class JobStream(NamedTuple):
 
     blocks: Iterable[Block]
     scale: int  # ticks per unit of time
+    expected_jobs: float
+    is_trace: bool
     origin: Fraction = Fraction(0)  # the time that is tick 0, in ticks
     opens: float = 0.0  # the tick at which measuring begins, without a warm-up
     end: float | None = None  # the tick at which the clock stops

@@ -136,7 +136,8 @@ class RandomWorkload:
         sampler = Sampler([self.arrival, self.service], self.rng, self.seed, replication)
         # A short run need not draw a whole block.
         block_size = int(min(block_size, 1.05 * self.expected_jobs + 64))
-        return JobStream(self._blocks(sampler, scale, speed, end, block_size), scale, end=end)
+        blocks = self._blocks(sampler, scale, speed, end, block_size)
+        return JobStream(blocks, scale, self.expected_jobs, is_trace=False, end=end)
 
     def to_dict(self) -> dict[str, Any]:
         return {

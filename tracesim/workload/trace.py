@@ -141,8 +141,8 @@ class Trace:
             size_step = Fraction(self.service.exact, self.service.per_unit)
         else:
             size_step = self.service.step or Fraction(0)
-        steps = (Fraction(1, self._arrivals.per_unit), size_step / as_fraction(speed), *times)
-        return common_scale((*steps, self.end or 0), max(self.expected_span, 1e-3))
+        steps = [Fraction(1, self._arrivals.per_unit), size_step / as_fraction(speed)]
+        return common_scale([*steps, *times, self.end or 0], max(self.expected_span, 1e-3))
 
     def stream(
         self, scale: int, speed: float, replication: int = 0, block_size: int = BLOCK_SIZE
@@ -155,7 +155,9 @@ class Trace:
         return JobStream(
             self._blocks(first, per_tick, scale / as_fraction(speed), replication, block_size),
             scale,
-            origin,
+            len(self),
+            is_trace=True,
+            origin=origin,
             opens=float(rescaled(counts[:1] - first, per_tick)[0]),
             end=None if self.end is None else float(self._exact_end * scale - origin),
         )

@@ -1,0 +1,58 @@
+"""Disciplines under which a job keeps its server to the end: fifo, lifo and sjf."""
+
+from tracesim.engine.kernel.containers import Heap, Queue, Stack, set_back
+from tracesim.engine.kernel.jobs import Jobs
+
+
+class InTurn(Jobs):
+    line: Queue | Heap
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.running = Heap(self.number)  # by end time
+
+    def next_end(self) -> float:
+        return self.running.least_key()
+
+    def serve(self, job: int, now: float, endless: int) -> None:
+        self.start[job] = now
+        self.endless[job] = endless
+        self.running.push(job, now + self.service[job])
+
+    def wait(self, job: int, now: float) -> None:
+        self.line.push(job, self.service[job])
+
+    def serve_next(self, now: float, endless: int) -> int:
+        job = self.line.pop()
+        self.serve(job, now, endless)
+        return job
+
+    def finish(self, now: float) -> int:
+        return self.running.pop()
+
+    def reserve(self, room: int, servers: int) -> None:
+        super().reserve(room, servers)
+        self.line.reserve(room)
+        self.running.reserve(servers)
+
+    def rewind(self, by: float) -> None:
+        super().rewind(by)
+        set_back(by, self.running.keys)
+
+
+class Fifo(InTurn):
+    def __init__(self) -> None:
+        super().__init__()
+        self.line = Queue()
+
+
+class Lifo(InTurn):
+    def __init__(self) -> None:
+        super().__init__()
+        self.line = Stack()
+
+
+class ShortestFirst(InTurn):
+    def __init__(self) -> None:
+        super().__init__()
+        self.line = Heap(self.number)

@@ -1,0 +1,92 @@
+"""Disciplines under which a new job can take another's server: lcfs-pr and srpt."""
+
+from tracesim.engine.kernel.containers import Heap, IndexedHeap, Stack, enlarge, floats, set_back
+from tracesim.engine.kernel.jobs import NO_JOB, Jobs
+
+
+class Preemptive(Jobs):
+    """The jobs with the strongest claims are served. The others resume later."""
+
+    line: Stack | Heap
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.left = floats()  # a waiting job's service still to come
+        self.running = IndexedHeap(self.number)  # by end time
+        self.claims = IndexedHeap(self.number, -1)  # of equal claims, the later arrival's yields
+
+    def claim(self, job: int, end: float) -> float:
+        """The strength of a job's claim to a server that would finish it at `end`."""
+        raise NotImplementedError
+
+    def next_end(self) -> float:
+        return self.running.least_key()
+
+    def serve(self, job: int, now: float, endless: int) -> None:
+        self.run_for(job, now, self.service[job], endless)
+
+    def wait(self, job: int, now: float) -> None:
+        self.set_aside(job, self.service[job])
+
+    def preempt(self, job: int, now: float) -> int:
+        if self.claim(job, now + self.service[job]) <= self.claims.least_key():
+            self.wait(job, now)
+            return NO_JOB
+        weakest = self.claims.pop()
+        self.set_aside(weakest, self.running.key_of(weakest) - now)
+        self.running.remove(weakest)
+        self.serve(job, now, self.endless[weakest])
+        return weakest
+
+    def serve_next(self, now: float, endless: int) -> int:
+        job = self.line.pop()
+        self.run_for(job, now, self.left[job], endless)
+        return job
+
+    def finish(self, now: float) -> int:
+        job = self.running.pop()
+        self.claims.remove(job)
+        return job
+
+    def run_for(self, job: int, now: float, left: float, endless: int) -> None:
+        self.start[job] = min(self.start[job], now)
+        self.endless[job] = endless
+        self.running.push(job, now + left)
+        self.claims.push(job, self.claim(job, now + left))
+
+    def set_aside(self, job: int, left: float) -> None:
+        self.left[job] = left
+        self.line.push(job, left)
+
+    def reserve(self, room: int, servers: int) -> None:
+        super().reserve(room, servers)
+        enlarge(room, self.left)
+        self.line.reserve(room)
+        self.running.reserve(servers)
+        self.claims.reserve(servers)
+
+    def rewind(self, by: float) -> None:
+        super().rewind(by)
+        set_back(by, self.running.keys)
+
+
+class NewestFirst(Preemptive):
+    def __init__(self) -> None:
+        super().__init__()
+        self.line = Stack()  # a job that loses its server is newer than all that wait
+
+    def claim(self, job: int, end: float) -> float:
+        return float(self.number[job])
+
+
+class LeastLeftFirst(Preemptive):
+    def __init__(self) -> None:
+        super().__init__()
+        self.line = Heap(self.number)
+
+    def claim(self, job: int, end: float) -> float:
+        return -end
+
+    def rewind(self, by: float) -> None:
+        super().rewind(by)
+        set_back(-by, self.claims.keys)

@@ -1,0 +1,95 @@
+"""Processor sharing: n jobs on c servers each advance at the rate min(1, c / n)."""
+
+from math import inf
+
+from tracesim.engine.kernel.containers import Heap, ints, set_back
+from tracesim.engine.kernel.jobs import Jobs
+
+# Shares such as a third are not exact in any ticks. Times this close, relatively, are one instant.
+ROUNDING = 2.0**-47
+WHOLE = 2.0**52  # adding and subtracting this rounds a smaller number to a whole one
+
+
+class Sharing(Jobs):
+    """All jobs advance alike, so one measure of progress serves for all, and a heap finds the next.
+
+    To the rules, the jobs beyond the number of servers are waiting.
+    """
+
+    def __init__(self, servers: int) -> None:
+        super().__init__()
+        self.servers = servers
+        self.goals = Heap(self.number)  # the progress at which each job ends
+        self.progress = 0.0  # the service that a job present all along would have had
+        self.updated = 0.0
+        self.last_crowded = -inf  # the latest time with more jobs than servers
+        self.end = inf
+        self.newest = 0
+        self.held = ints(2)  # busy servers, indexed by whether their timer is endless
+
+    def next_end(self) -> float:
+        return self.end
+
+    def serve(self, job: int, now: float, endless: int) -> None:
+        self.wait(job, now)
+        self.serve_next(now, endless)
+
+    def wait(self, job: int, now: float) -> None:
+        self.catch_up(now)
+        self.start[job] = now
+        self.endless[job] = 0
+        self.newest = job
+        self.goals.push(job, self.progress + self.service[job])
+        self.plan_next_end(now)
+
+    def serve_next(self, now: float, endless: int) -> int:
+        self.held[endless] += 1
+        self.endless[self.newest] = endless
+        return self.newest
+
+    def finish(self, now: float) -> int:
+        self.catch_up(now)
+        self.progress = self.goals.least_key()
+        job = self.goals.pop()
+        # After sharing, a job has no server of its own. It frees one of a kind that is busy.
+        if self.held[self.endless[job]] == 0:
+            self.endless[job] = 1 - self.endless[job]
+        self.held[self.endless[job]] -= 1
+        self.plan_next_end(now)
+        return job
+
+    def catch_up(self, now: float) -> None:
+        if self.goals.size > self.servers and now > self.updated:
+            self.progress += (now - self.updated) * self.servers / self.goals.size
+            self.last_crowded = now
+        else:
+            self.progress += now - self.updated
+        self.updated = now
+
+    def plan_next_end(self, now: float) -> None:
+        if self.goals.size == 0:
+            self.end, self.progress = inf, 0.0
+            return
+        job = self.goals.jobs[0]
+        if self.goals.size <= self.servers and self.last_crowded <= self.arrival[job]:
+            self.end = max(now, self.arrival[job] + self.service[job])  # never slowed, so exact
+            return
+        slowdown = max(self.goals.size, self.servers) / self.servers
+        end = now + (self.goals.least_key() - self.progress) * slowdown
+        tick = end + WHOLE - WHOLE
+        if end - now <= ROUNDING * end:
+            self.end = now
+        else:
+            self.end = tick if abs(end - tick) <= ROUNDING * end else end
+
+    def reserve(self, room: int, servers: int) -> None:
+        super().reserve(room, servers)
+        self.goals.reserve(room)
+
+    def rewind(self, by: float) -> None:
+        super().rewind(by)
+        set_back(self.progress, self.goals.keys)
+        self.progress = 0.0
+        self.updated -= by
+        self.last_crowded -= by
+        self.end -= by
