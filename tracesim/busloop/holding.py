@@ -6,7 +6,7 @@ from fractions import Fraction
 from tracesim.busloop.route import Route
 from tracesim.ticks import as_fraction
 
-SAFETY = 6  # chance takes a bus past the tipping point about once in exp(SAFETY^2) stops
+SAFETY = 6  # with 4, a route with slow boarding collapses within 50,000 departures
 
 
 def equilibrium_headway(route: Route) -> Fraction | None:
@@ -22,10 +22,10 @@ def holding_headway(route: Route) -> Fraction | None:
     At headway h a bus has h * buses / stops for each stop, and needs drive + share * h of it,
     share being the route's boarding share. The rest is slack. A bus that is late by x meets
     share * x more boarding at each stop, so beyond the tipping point x = slack / share it falls
-    ever further behind. Boarding at a stop has the variance share * board * h, which puts the
-    chance of getting there near exp(-x^2 / (board * h)).
+    ever further behind. Boarding at a stop has the variance share * board * h, so the chance
+    of getting there falls off like exp(-x^2 / (board * h)).
 
-    So the slack must be SAFETY * share * sqrt(board * h), which is a quadratic in sqrt(h).
+    The rule puts x at SAFETY * sqrt(board * h), which leaves a quadratic in sqrt(h).
     """
     equilibrium = equilibrium_headway(route)
     if equilibrium is None or route.load == 0:

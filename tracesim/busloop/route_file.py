@@ -17,7 +17,9 @@ _TOML_PLACE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
 def read_route(path: str | os.PathLike[str]) -> Route:
     """The route in a TOML file. Its keys are those of `Route`, and any may be left out."""
     path = Path(path)
-    text = read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+    if not text.strip():
+        raise InputError(f"{path} is empty.\n{_HOW_TO_WRITE}")
     given: dict[str, Any] = {}
     for written, value in _parse(text, path).items():
         place = _place_of(written, text, path)
