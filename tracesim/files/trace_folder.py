@@ -15,6 +15,7 @@ from tracesim.ticks import Ticks
 from tracesim.workload.trace import Source, Trace
 
 FARM_PARAMETERS = ("servers", "setup", "delayed-off")
+_DATE_OR_CLOCK = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/])\w+\1[0-9]|^[0-9]+\.[0-9]{1,2}\.[0-9]{4}")
 _NUMBERED = re.compile(r"(?:para|arrival|service)(_[0-9]+)\.txt")
 
 
@@ -46,26 +47,38 @@ class Folder:
 
 
 def read_trace_folder(
-    folder: str | Path, *, gaps: bool = False, decimal: str | None = None
+    folder: str | Path,
+    *,
+    gaps: bool = False,
+    decimal: str | None = None,
+    time_format: str | None = None,
 ) -> tuple[Farm, Trace]:
     """The farm and the jobs in a folder. One numbered set, such as para_1.txt, serves too.
 
     With `gaps`, arrival.txt holds the gaps between arrivals. `decimal` ("point" or "comma") says
-    how to read 1,234.
+    how to read 1,234, and `time_format` (a strftime pattern) how to read 03/04/2026.
     """
     found = Folder.at(folder)
-    return read_trace_files(found, _only_suffix(found), gaps=gaps, decimal=decimal)
+    return read_trace_files(
+        found, _only_suffix(found), gaps=gaps, decimal=decimal, time_format=time_format
+    )
 
 
 def read_trace_files(
-    folder: Folder, suffix: str, *, gaps: bool = False, decimal: str | None = None
+    folder: Folder,
+    suffix: str,
+    *,
+    gaps: bool = False,
+    decimal: str | None = None,
+    time_format: str | None = None,
 ) -> tuple[Farm, Trace]:
     """The set of three files whose names end in `suffix`."""
     para = read_parameters(folder, suffix, FARM_PARAMETERS, decimal)
     farm = farm_from(para)
     arrival = folder.lines(f"arrival{suffix}.txt", "an arrival time on each line")
     service = folder.lines(f"service{suffix}.txt", "a service time on each line")
-    arrivals, services = parse_numbers(arrival, decimal), parse_numbers(service, decimal)
+    arrivals, timed = _times(arrival, decimal, time_format, are_moments=not gaps)
+    services, _ = _times(service, decimal, None, are_moments=False)
     if len(arrivals) != len(services):
         raise InputError(
             f"{arrival.path} has {len(arrivals):,} values but {service.path} has "
@@ -76,7 +89,7 @@ def read_trace_files(
     source = Source(
         name=str(folder.path),
         files=(para.path, arrival.path, service.path),
-        time_unit="s" if any(map(values.has_unit, para.texts)) else None,
+        time_unit="s" if timed else None,
     )
     return farm, Trace(arrivals, services, gaps=gaps, source=source)
 
@@ -110,6 +123,17 @@ def farm_from(para: Lines) -> Farm:
         values.duration(para.texts[1], f"{para.where(1)}, setup"),
         values.duration(para.texts[2], f"{para.where(2)}, delayed-off", endless=True),
     )
+
+
+def _times(
+    lines: Lines, decimal: str | None, time_format: str | None, *, are_moments: bool
+) -> tuple[Ticks, bool]:
+    """A file's values, and whether they are known to be seconds."""
+    if not (time_format or all(map(_DATE_OR_CLOCK.search, lines.texts[:2]))):
+        return parse_numbers(lines, decimal), False
+    from tracesim.files.log.value_lines import parse_times  # loads Polars
+
+    return parse_times(lines, are_moments=are_moments, time_format=time_format), True
 
 
 def _is_clutter(entry: Path) -> bool:

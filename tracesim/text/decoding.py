@@ -1,7 +1,8 @@
 """The one place where bytes become text."""
 
 import codecs
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
@@ -9,7 +10,9 @@ from typing import Protocol
 from tracesim import limits
 from tracesim.errors import InputError
 
-_CHUNK = 1 << 22
+CHUNK = 1 << 22
+LINE_BYTES = limits.Limit(1 << 25, "bytes in a line")
+
 _HEAD = 4096
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -17,7 +20,7 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_DOS_END_OF_FILE = "\x1a"
+_DOS_END_OF_FILE = b"\x1a"
 
 
 class Readable(Protocol):
@@ -27,43 +30,39 @@ class Readable(Protocol):
 def read_text(path: str | Path) -> str:
     """A file's text in whatever encoding it was saved, with every line ending as "\\n"."""
     with explaining_failures(path), Path(path).open("rb") as file:
-        return decode(b"".join(chunks(file, str(path))), str(path))
+        blocks = utf8_blocks(within_limit(chunks(file), str(path)), str(path))
+        return "".join(block.decode() for block in blocks)
 
 
-def decode(data: bytes, name: str) -> str:
-    """UTF-8, UTF-16 or a Windows code page as text, without byte-order marks."""
-    try:
-        text = data.decode(wide_encoding(data) or "utf-8")
-    except UnicodeDecodeError:
-        if wide_encoding(data):
-            raise InputError(f"{name} is cut short or damaged. Save it again as UTF-8.") from None
-        # Code pages agree on digits and punctuation, so a wrong one can only garble a name.
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{name} is not a text file. Save it as plain text.")
-    text = text.replace("\ufeff", "").rstrip(_DOS_END_OF_FILE)
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+def utf8_blocks(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """UTF-8, UTF-16 or a Windows code page as blocks of whole lines: UTF-8, ending in "\\n"."""
+    rest = b""
+    for piece in _narrowed(iter(pieces), name):
+        # A carriage return at the very end may have its line feed in the next piece.
+        end = piece.rfind(b"\n") + 1 or piece.rstrip(b"\r").rfind(b"\r") + 1
+        if end:
+            yield _tidied(rest + memoryview(piece)[:end], name)
+            rest = piece[end:]
+        else:
+            rest += piece
+            _refuse_binary(piece, name)
+            LINE_BYTES.check(len(rest), name, "Check that it is the right file.")
+    if rest := rest.rstrip(_DOS_END_OF_FILE):
+        yield _tidied(rest + b"\n", name)
 
 
-def wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, if a byte-order mark or the zero half of each character shows it."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:_HEAD:2], data[1:_HEAD:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
-            return encoding
-    return None
-
-
-def chunks(stream: Readable, name: str) -> Iterator[bytes]:
-    """A stream's bytes, refused as soon as there are too many."""
-    size = 0
-    while chunk := stream.read(_CHUNK):
-        size += len(chunk)
-        check_size(size, name)
+def chunks(stream: Readable) -> Iterator[bytes]:
+    while chunk := stream.read(CHUNK):
         yield chunk
+
+
+def within_limit(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """The same bytes, refused as soon as there are too many."""
+    size = 0
+    for piece in pieces:
+        size += len(piece)
+        check_size(size, name)
+        yield piece
 
 
 def check_size(size: int, name: str) -> None:
@@ -83,3 +82,48 @@ def explaining_failures(path: str | Path) -> Iterator[None]:
         raise InputError(f"{path} is a folder. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
+
+
+def _narrowed(pieces: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """UTF-16 and UTF-32 as UTF-8, and anything else as it is."""
+    first = next(pieces, b"")
+    pieces = itertools.chain([first], pieces)
+    if (encoding := _wide_encoding(first)) is None:
+        yield from pieces
+        return
+    try:
+        yield from (text.encode() for text in codecs.iterdecode(pieces, encoding))
+    except UnicodeError:
+        raise InputError(f"{name} is cut short or damaged. Save it again as UTF-8.") from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or else the zero half of each character."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:_HEAD:2], data[1:_HEAD:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
+            return encoding
+    return None
+
+
+def _tidied(block: bytes, name: str) -> bytes:
+    _refuse_binary(block, name)
+    if not block.isascii():
+        block = block.replace(codecs.BOM_UTF8, b"")  # joined files have them in the middle too
+        try:
+            block.decode()
+        except UnicodeDecodeError:
+            # Code pages agree on digits and punctuation, so a wrong one can only garble a name.
+            block = block.decode("cp1252", errors="replace").encode()
+    if b"\r" in block:
+        block = block.replace(b"\r\r\n", b"\n") if b"\r\r\n" in block[:_HEAD] else block
+        block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return block
+
+
+def _refuse_binary(data: bytes, name: str) -> None:
+    if b"\0" in data:
+        raise InputError(f"{name} is not a text file. Save it as plain text.")

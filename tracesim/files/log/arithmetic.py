@@ -1,0 +1,48 @@
+"""Sums on ticks that stay exact for as long as they fit in 64 bits."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from tracesim.ticks import Ticks
+
+_ROOM = 2**63
+
+
+def joined(parts: Sequence[Ticks]) -> Ticks:
+    parts = _alike(parts)
+    return Ticks(np.concatenate([part.counts for part in parts]), parts[0].per_unit)
+
+
+def difference(later: Ticks, earlier: Ticks) -> Ticks:
+    later, earlier = _alike([later, earlier])
+    return Ticks(later.counts - earlier.counts, later.per_unit)
+
+
+def scaled(ticks: Ticks, factor: Fraction) -> Ticks:
+    step = factor / ticks.per_unit
+    if step.numerator == 1 and ticks.exact:
+        return Ticks(ticks.counts, step.denominator)
+    if _fits(ticks, step.numerator):
+        return Ticks(ticks.counts * step.numerator, step.denominator)
+    return Ticks(ticks.counts * float(step.numerator) / float(step.denominator))
+
+
+def _alike(parts: Sequence[Ticks]) -> list[Ticks]:
+    """The same numbers with one size of tick."""
+    per_unit = math.lcm(*(part.per_unit for part in parts))
+    factors = [per_unit // part.per_unit for part in parts]
+    if not all(map(_fits, parts, factors)):
+        return [Ticks(part.floats()) for part in parts]
+    return [
+        part if factor == 1 else Ticks(part.counts * factor, per_unit)
+        for part, factor in zip(parts, factors, strict=True)
+    ]
+
+
+def _fits(ticks: Ticks, factor: int) -> bool:
+    return ticks.exact and (
+        factor == 1 or int(np.abs(ticks.counts).max(initial=1)) * factor < _ROOM
+    )

@@ -1,0 +1,39 @@
+"""What the readers of numbers, dates and durations have in common."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tracesim.ticks import Ticks
+
+NANOSECONDS = 10**9
+PER_SECOND = {"ms": 10**3, "us": 10**6, "ns": NANOSECONDS}
+
+
+class Parsed(NamedTuple):
+    values: Ticks  # 0 for a bad cell
+    bad: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, counts: pl.Series, per_unit: int) -> "Parsed":
+        """From whole counts that are null where a cell is bad."""
+        return cls(Ticks(counts.fill_null(0).to_numpy(), per_unit), counts.is_null().to_numpy())
+
+
+class CellReader(Protocol):
+    def parse(self, cells: pl.Series) -> Parsed: ...
+
+    def problem(self, text: str) -> str:
+        """What is wrong with a bad cell, as the rest of a sentence that begins with its text."""
+
+
+def fraction_in_nanoseconds(digits: pl.Expr) -> pl.Expr:
+    return digits.fill_null("").str.head(9).str.pad_end(9, "0").cast(pl.Int64)
+
+
+def hour_of_day(hour: pl.Expr, half: pl.Expr) -> pl.Expr:
+    """The hour on a 24-hour clock, where `half` is a, p or null."""
+    afternoon = half.str.to_lowercase() == "p"
+    return pl.when(half.is_null()).then(hour).when(hour <= 12).then(hour % 12 + 12 * afternoon)

@@ -1,0 +1,173 @@
+"""Cells that hold dates, as nanoseconds since 1970."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tracesim.errors import InputError, quote
+from tracesim.files.log import date_patterns
+from tracesim.files.log.cells import (
+    NANOSECONDS,
+    PER_SECOND,
+    Parsed,
+    fraction_in_nanoseconds,
+    hour_of_day,
+)
+from tracesim.files.log.date_patterns import DAY_FIRST, MONTH_FIRST, UNAMBIGUOUS
+from tracesim.files.log.table import Table
+from tracesim.ticks import Ticks
+
+_YEARS = (1901, 2190)  # any two instants in these differ by less than 2^63 nanoseconds
+_UNSAID = {"year": 2001, "month": 1, "day": 1}
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9.]+(?P<zone>.*)")
+_UP_TO_THE_SECONDS = len("2026-01-31T23:59:")
+
+
+@dataclass(frozen=True)
+class DateReader:
+    patterns: tuple[str, ...]
+    zoned: bool  # whether the dates have offsets; those without cannot be compared with those with
+    has_format: bool = False
+
+    @classmethod
+    def fitting(cls, sample: pl.Series, order: str | None, time_format: str | None) -> "DateReader":
+        """`order` is the pattern for dates such as 03/04/2026, where it is known."""
+        if isinstance(sample.dtype, pl.Datetime):
+            return cls((), zoned=sample.dtype.time_zone is not None)
+        given = (date_patterns.from_strftime(time_format),) if time_format else ()
+        # A spreadsheet's real dates stand in ISO form, whatever the pattern for its text.
+        is_year_first = bool(time_format and time_format.lstrip().startswith("%Y"))
+        patterns = (*given, *(() if is_year_first else UNAMBIGUOUS), *([order] if order else ()))
+        texts = sample.cast(pl.String)
+        readable = [cls(patterns, zoned)._nanoseconds(texts).count() for zoned in (False, True)]
+        return cls(patterns, readable[1] > readable[0], has_format=bool(time_format))
+
+    @property
+    def described(self) -> str:
+        orders = {DAY_FIRST: "dates, day first", MONTH_FIRST: "dates, month first"}
+        return next((orders[pattern] for pattern in self.patterns if pattern in orders), "dates")
+
+    def parse(self, cells: pl.Series) -> Parsed:
+        if isinstance(cells.dtype, pl.Datetime):
+            in_range = cells.dt.year().is_between(*_YEARS).fill_null(False)
+            counts = cells.to_physical().set(~in_range, None)
+            return Parsed.of(counts, PER_SECOND[cells.dtype.time_unit])
+        cells = cells.cast(pl.String)
+        return self._parse_iso(cells) or Parsed.of(self._nanoseconds(cells), NANOSECONDS)
+
+    def problem(self, text: str) -> str:
+        if DateReader(self.patterns, not self.zoned)._nanoseconds(pl.Series([text])).count():
+            return f"has {'no' if self.zoned else 'an'} offset from UTC, unlike the other dates"
+        if self.has_format:
+            return "is not a date that fits --time-format"
+        if date_patterns.is_date(text):
+            return f"is not a date like the others, from {_YEARS[0]} to {_YEARS[1]}"
+        return "is not a date (--time-format describes unusual ones)"
+
+    def _parse_iso(self, cells: pl.Series) -> Parsed | None:
+        """Ten times as fast: neighbours in a log share all but their seconds."""
+        first = _ISO.fullmatch(cells[0] or "") if len(cells) and not self.has_format else None
+        if first is None or cells.has_nulls() or not re.fullmatch("[-+: 0-9ZUTC]*", first["zone"]):
+            return None
+        minutes, seconds = cells.str.head(_UP_TO_THE_SECONDS), cells.str.slice(_UP_TO_THE_SECONDS)
+        if zone := len(first["zone"]):
+            minutes, seconds = minutes + "00" + seconds.str.tail(zone), seconds.str.head(-zone)
+        elapsed = seconds.cast(pl.Float64, strict=False).to_numpy()
+        runs = minutes.rle().struct.unnest()
+        starts = self._nanoseconds(runs["value"] if zone else runs["value"] + "00")
+        if starts.has_nulls() or not ((elapsed >= 0) & (elapsed < 60)).all():
+            return None
+        counts = np.repeat(starts.to_numpy(), runs["len"].to_numpy())
+        counts += np.rint(elapsed * NANOSECONDS).astype(np.int64)
+        return Parsed(Ticks(counts, NANOSECONDS), np.zeros(len(cells), bool))
+
+    def _nanoseconds(self, cells: pl.Series) -> pl.Series:
+        counts = pl.repeat(None, len(cells), dtype=pl.Int64, eager=True)
+        for pattern in self.patterns:
+            if counts.null_count() > cells.null_count() and cells.str.contains(pattern).any():
+                counts = counts.fill_null(_instants(_fields(cells, pattern), self.zoned))
+        return counts
+
+
+def find_order(table: Table, columns: Sequence[int]) -> str | None:
+    """DAY_FIRST or MONTH_FIRST for dates such as 03/04/2026, reading on until a day shows which."""
+    doubt = None
+    for batch in table.batches(columns):
+        for at, cells in batch.cells.items():
+            if cells.dtype != pl.String or not (fits := cells.str.contains(DAY_FIRST)).any():
+                continue
+            first = fits.arg_true()[0]
+            where, text = table.where(batch.lines[first], at), cells[first]
+            doubt = doubt or _two_orders(where, text)
+            fields = _fields(cells.filter(fits), DAY_FIRST).select("day", "month", "year")
+            one, other, _ = fields.cast(pl.Int64)
+            if (other > 12).sum() > (one > 12).sum():
+                return MONTH_FIRST
+            if len(fields["year"][0]) == 2 and fields["year"].n_unique() > one.n_unique():
+                raise InputError(
+                    f"{where}: {quote(text)} could begin with the year or with the day.\n"
+                    "Add --time-format with a pattern such as %y/%m/%d or %d/%m/%y."
+                )
+            if (one > 12).any():
+                return DAY_FIRST
+        if doubt is None:
+            return None
+    if doubt:
+        raise doubt
+    return None
+
+
+def _two_orders(where: str, text: str) -> InputError:
+    found = re.search(r"[0-9]+([^0-9]+)[0-9]+([^0-9]+)([0-9]+)", text)
+    one, other, year = found.groups() if found else ("/", "/", "2026")
+    rest = other + ("%Y" if len(year) == 4 else "%y")
+    return InputError(
+        f"{where}: {quote(text)} could have the day or the month first, and no day is above 12.\n"
+        f"Add --time-format '%d{one}%m{rest}' or --time-format '%m{one}%d{rest}'."
+    )
+
+
+def _fields(cells: pl.Series, pattern: str) -> pl.DataFrame:
+    fields = cells.str.extract_groups(pattern).struct.unnest()
+    absent = [name for name in date_patterns.FIELDS if name not in fields.columns]
+    return fields.with_columns(
+        *(pl.lit(_UNSAID.get(name)).cast(pl.String).alias(name) for name in absent),
+        matched=pl.any_horizontal(pl.all().is_not_null()),
+    )
+
+
+def _instants(fields: pl.DataFrame, zoned: bool) -> pl.Series:
+    """Nanoseconds since 1970, or null for a date that does not exist."""
+
+    def number(name: str) -> pl.Expr:
+        return pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
+
+    year = number("year")
+    year = (
+        pl.when(pl.col("year").str.len_bytes() == 2).then(1969 + (year + 31) % 100).otherwise(year)
+    )
+    months = {name: str(at) for at, name in enumerate(date_patterns.MONTHS, 1)}
+    month = pl.col("month").str.to_lowercase().replace(months)
+    date = pl.format("{}-{}-{}", year, month, pl.col("day")).str.to_date("%Y-%m-%d", strict=False)
+    hour, minute, second = (
+        hour_of_day(number("hour"), pl.col("half")),
+        number("minute"),
+        number("second"),
+    )
+    offset = 60 * number("zone_hours") + number("zone_minutes")
+    offset = pl.when(pl.col("sign") == "-").then(-offset).otherwise(offset)
+    seconds = ((date.cast(pl.Int64) * 24 + hour) * 60 + minute - offset) * 60 + second
+    is_sound = (
+        pl.col("matched")
+        & year.is_between(*_YEARS)
+        & (hour * 3600 + minute * 60 + second <= 24 * 3600)
+        & (minute < 60)
+        & (second <= 60)  # a leap second
+        & (offset.abs() < 24 * 60)
+        & ((pl.col("utc").is_not_null() | pl.col("sign").is_not_null()) == zoned)
+    )
+    instant = seconds * NANOSECONDS + fraction_in_nanoseconds(pl.col("fraction"))
+    return fields.select(pl.when(is_sound).then(instant)).to_series()

@@ -1,0 +1,154 @@
+"""Text with commas, semicolons, tabs, bars or spaces between its cells."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tracesim import limits
+from tracesim.errors import InputError
+from tracesim.files.log.header import Layout, find_layout, is_blank, is_comment
+from tracesim.files.log.opening import LogFile
+from tracesim.files.log.options import LogOptions
+from tracesim.files.log.splitting import SPACES, WIDE_SPACES, split_rows
+from tracesim.files.log.table import PADDING, Batch, Table, counted, trimmed
+
+COLUMNS = limits.Limit(20_000, "columns")
+
+_DELIMITERS = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # of equally good ones, the first wins
+_HEAD_CHARACTERS = 1 << 17
+_LONGEST_CELL_IN_LINES = 2000
+_UNTIDY_STARTS = ("#", "//", "--", "=", "'", '"')
+
+
+def read_delimited(log: LogFile, head: str, options: LogOptions) -> Table:
+    head = head[: head.find("\n", _HEAD_CHARACTERS) + 1 or None]
+    lines = head.split("\n")
+    COLUMNS.check(
+        max(line.count(delimiter) for line in lines for delimiter in "\t;|,"),
+        log.name,
+        "A log has one job on each line.",
+    )
+    readings = [
+        _Text(log, delimiter, find_layout(split_rows(head, delimiter), options))
+        for delimiter in _DELIMITERS
+        if delimiter in head or delimiter == "\t"  # which also stands for a single column
+    ]
+    text = max(readings, key=lambda reading: reading.merit(options))
+    if not text.layout.headers:
+        raise InputError(
+            f"{log.name} has no table of times in its first lines.\n"
+            "A log has a row for each job, under a header such as arrival,service."
+        )
+    return Table(
+        log.name,
+        log.path,
+        text.layout.headers,
+        text.batches,
+        remarks=text.layout.remarks,
+        suggests_decimal_comma=text.delimiter == ";",
+    )
+
+
+@dataclass(frozen=True)
+class _Text:
+    log: LogFile
+    delimiter: str
+    layout: Layout
+
+    def merit(self, options: LogOptions) -> tuple[bool, int, bool, int]:
+        """How well the delimiter fits: the right one leaves names and numbers whole."""
+        layout = self.layout
+        splits = len(layout.headers) > 1 and self.delimiter != options.decimal
+        named = layout.header_fits and layout.known_names > 0 and layout.digits > 0
+        return named, layout.digits, splits, layout.known_names
+
+    def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
+        line = self.layout.first_line
+        for block in _whole_rows(_without_lines(self.log.blocks(), line - 1)):
+            count = self.log.count_lines(block, after=line - self.layout.first_line)
+            yield self._tidy(block, line, count, columns) or self._untidy(block, line, columns)
+            line += count
+
+    def _tidy(self, block: bytes, line: int, count: int, columns: Sequence[int]) -> Batch | None:
+        """The block at Polars' speed, if each of its lines is a sound row or is empty."""
+        if self.delimiter == WIDE_SPACES:
+            return None
+        try:
+            frame = pl.read_csv(
+                block,
+                has_header=False,
+                separator=self.delimiter,
+                schema={str(at): pl.String for at in range(self.layout.row_width)},
+                missing_columns="insert",
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        surplus = frame.get_columns()[len(self.layout.headers) :]
+        if frame.height != count or any(cells.null_count() < count for cells in surplus):
+            return None
+        lines = np.arange(line, line + count)
+        if frame[:, 0].has_nulls():
+            filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+            frame, lines = frame.filter(filled), lines[filled.to_numpy()]
+        cells = {at: trimmed(frame[:, at]) for at in columns}
+        if self._needs_care(block, frame, cells):
+            return None
+        return Batch(lines, cells)
+
+    def _needs_care(self, block: bytes, frame: pl.DataFrame, wanted: dict[int, pl.Series]) -> bool:
+        """Whether some row is a comment or a rule, or is split or quoted in a way of its own."""
+        if self.delimiter == SPACES and (b"\t" in block or any(c.has_nulls() for c in frame)):
+            return True
+        if any(cells.has_nulls() for cells in wanted.values()):
+            blank = pl.all().str.strip_chars(PADDING + "-=+|:_").fill_null("") == ""
+            if frame.select(pl.all_horizontal(blank).any()).item():
+                return True
+        signs = [sign for sign in _UNTIDY_STARTS if sign[0].encode() in block]
+        telling = [*wanted.values(), *([trimmed(frame[:, 0])] if 0 not in wanted else [])]
+        return any(cells.str.starts_with(sign).any() for cells in telling for sign in signs)
+
+    def _untidy(self, block: bytes, line: int, columns: Sequence[int]) -> Batch:
+        rows, faults, comments = [], {}, 0
+        width = len(self.layout.headers)
+        for row in split_rows(block.decode(), self.delimiter, line):
+            if is_blank(row.cells):
+                continue
+            if self.layout.has_comments and is_comment(row.cells):
+                comments += 1
+                continue
+            rows.append(row)
+            # Between spaces an empty cell leaves no trace, so the cells after it would shift.
+            shifted = self.delimiter in (SPACES, WIDE_SPACES) and len(row.cells) < width
+            if shifted or any(row.cells[width:]):
+                faults[row.line] = (
+                    f"has {counted(len(row.cells), 'cell')} where the table has {width}"
+                )
+        return Batch.of_rows(rows, columns, faults, comments)
+
+
+def _without_lines(blocks: Iterable[bytes], count: int) -> Iterator[bytes]:
+    for block in blocks:
+        if count:
+            *dropped, block = block.split(b"\n", count)
+            count -= len(dropped)
+        if block:
+            yield block
+
+
+def _whole_rows(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """The same text, never cut at a line break inside quotes."""
+    rest = b""
+    for block in blocks:
+        block, rest = rest + block, b""
+        if b'"' in block and block.count(b'"') % 2:
+            end, quotes = len(block), 0
+            for line in reversed(block.rsplit(b"\n", _LONGEST_CELL_IN_LINES)[1:]):
+                end, quotes = end - len(line) - 1, quotes + line.count(b'"')
+                if quotes % 2:
+                    block, rest = block[: end + 1], block[end + 1 :]
+                    break
+        yield block
+    if rest:
+        yield rest

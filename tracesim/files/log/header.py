@@ -1,0 +1,118 @@
+"""Where the data begins in the first rows of a file, and what its columns are called."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+from tracesim.files.log import clocks, date_patterns, names
+from tracesim.files.log.options import LogOptions
+from tracesim.files.log.table import Row, counted
+from tracesim.text import numerals
+
+HEAD_ROWS = 200
+COMMENT = re.compile(r"[ \t\"]*(?:#(?!N/A|DIV/0|NAME\?|NULL!|NUM!|REF!|VALUE!)|//)")
+
+
+@dataclass(frozen=True)
+class Layout:
+    headers: list[str]  # "" for a column without a name
+    first_line: int  # of the data
+    title_lines: int
+    row_width: int  # of a typical row, empty cells at its end included
+    has_comments: bool  # false where every row begins with #
+    known_names: int
+    header_fits: bool
+    digits: int  # in the cells that hold a time or a number
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        title = f"Passed over {counted(self.title_lines, 'line')} above the table."
+        return (title,) if self.title_lines else ()
+
+
+def find_layout(all_rows: Iterable[Row], options: LogOptions) -> Layout:
+    """Only what stands above the header is passed over, so no faulty row can pass for a title."""
+    rows = list(islice((row for row in all_rows if not is_blank(row.cells)), HEAD_ROWS))
+    values = {row.line: _value_columns(row, options) for row in rows}
+    has_comments = any(values[row.line] and not is_comment(row.cells) for row in rows)
+    plain = [row for row in rows if not (has_comments and is_comment(row.cells))]
+    data = [row for row in plain if values[row.line]]
+    lower_half = data[len(data) // 2 :]
+    shapes = Counter((values[row.line], len(row.cells)) for row in lower_half)
+    typical, width = max(shapes, key=lambda shape: (shapes[shape], len(shape[0])), default=((), 0))
+    typical_line = next((row.line for row in data if values[row.line] == typical), None)
+
+    def known(row: Row) -> int:
+        asked_for = {names.folded(name) for name in options.named_columns} - {""}
+        return sum(
+            names.meaning_of(cell) is not None or names.folded(cell) in asked_for
+            for cell in row.cells
+        )
+
+    def could_be_header(row: Row) -> bool:
+        filled = sum(map(bool, row.cells))
+        if has_comments and is_comment(row.cells):
+            return known(row) > 0 and not values[row.line] and len(_uncommented(row)) == width
+        if values[row.line]:
+            return known(row) > len(values[row.line])
+        return known(row) > 0 or filled >= min(2, width)
+
+    above = [row for row in rows if typical_line is None or row.line < typical_line]
+    header = max(
+        filter(could_be_header, above),
+        key=lambda row: (known(row), not is_comment(row.cells), sum(map(bool, row.cells)), row),
+        default=None,
+    )
+    if header is None:
+        headers = [""] * max(
+            (_used_width(row) for row in data if len(row.cells) == width), default=0
+        )
+        top = first_line = data[0].line if data else 1
+    else:
+        headers = _uncommented(header) if len(header.cells) > width else header.cells
+        headers = [headers[0].lstrip("#/ ") or headers[0], *headers[1:]]
+        top, first_line = header.line, header.line + 1 + "".join(header.cells).count("\n")
+    return Layout(
+        headers=[" ".join(name.split()) for name in headers],
+        first_line=first_line,
+        title_lines=sum(row.line < top for row in plain),
+        row_width=max(width, len(headers)),
+        has_comments=has_comments,
+        known_names=known(header) if header else 0,
+        header_fits=header is not None and (not data or len(headers) == width),
+        digits=sum(sum(map(str.isdigit, row.cells[at])) for row in data for at in values[row.line]),
+    )
+
+
+def is_blank(cells: list[str]) -> bool:
+    """Whether a row is empty, or only a rule drawn across the table."""
+    text = "".join(cells)
+    return not text or (len(text) > 4 and not text.strip("-=+|:_ "))
+
+
+def is_comment(cells: list[str]) -> bool:
+    return bool(COMMENT.match(cells[0]))
+
+
+def _uncommented(row: Row) -> list[str]:
+    """The cells of a header such as NumPy's `# arrival service`."""
+    return row.cells[1:] if row.cells[0] == "#" and len(row.cells) > 1 else row.cells
+
+
+def _used_width(row: Row) -> int:
+    return max(at for at, cell in enumerate(row.cells) if cell) + 1
+
+
+def _value_columns(row: Row, options: LogOptions) -> tuple[int, ...]:
+    return tuple(
+        at
+        for at, cell in enumerate(row.cells)
+        if len(cell) < 80
+        and (
+            numerals.is_number(cell)
+            or date_patterns.is_date(cell, options.time_format)
+            or clocks.is_duration(cell)
+        )
+    )

@@ -1,0 +1,86 @@
+"""JSON Lines: an object a line. A nested field has a name such as timing.start."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from tracesim.errors import InputError
+from tracesim.files.log.header import COMMENT
+from tracesim.files.log.opening import LogFile
+from tracesim.files.log.table import PADDING, Batch, Row, Table, trimmed
+
+_HEAD_LINES = 1000
+_FINER_THAN_A_DOUBLE = re.compile(rb"[0-9]{7}\.[0-9]{7}")  # Polars would round such a number
+_DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+
+
+def read_json_lines(log: LogFile, head: str) -> Table:
+    records = [_fields(line) for line in islice(filter(None, head.split("\n")), _HEAD_LINES)]
+    keys = list(dict.fromkeys(key for record in records for key in record or ()))
+    if not keys:
+        raise InputError(
+            f"{log.name} looks like JSON, but not like JSON Lines.\n"
+            'Put one whole object on each line, such as {"arrival": 10, "service": 1}.'
+        )
+    return Table(log.name, log.path, keys, partial(_batches, log, keys))
+
+
+def _batches(log: LogFile, keys: list[str], columns: Sequence[int]) -> Iterator[Batch]:
+    wanted, line = {at: keys[at] for at in columns}, 1
+    for block in log.blocks():
+        count = log.count_lines(block, after=line - 1)
+        yield _tidy(block, line, count, wanted) or _untidy(block, line, keys, columns)
+        line += count
+
+
+def _tidy(block: bytes, line: int, count: int, wanted: dict[int, str]) -> Batch | None:
+    """The block at Polars' speed, if each of its lines is an object with the wanted fields."""
+    if _FINER_THAN_A_DOUBLE.search(block, 0, 1 << 16):
+        return None
+    try:
+        frame = pl.read_ndjson(block, schema=dict.fromkeys(wanted.values(), pl.String))
+    except pl.exceptions.PolarsError:
+        return None
+    if frame.height != count or any(cells.has_nulls() for cells in frame):
+        return None
+    cells = {at: trimmed(frame.get_column(key)) for at, key in wanted.items()}
+    return Batch(np.arange(line, line + count), cells)
+
+
+def _untidy(block: bytes, first: int, keys: list[str], columns: Sequence[int]) -> Batch:
+    rows, faults, comments = [], {}, 0
+    for line, text in enumerate(block.decode().split("\n"), first):
+        if COMMENT.match(text):
+            comments += 1
+        elif text.strip(PADDING + "[],"):
+            if (fields := _fields(text)) is None:
+                faults[line] = "is not one whole JSON object"
+            rows.append(Row(line, [(fields or {}).get(key, "") for key in keys]))
+    return Batch.of_rows(rows, columns, faults, comments)
+
+
+def _fields(text: str) -> dict[str, str] | None:
+    """A line's object with its values as text. The line may be an item of a JSON array."""
+    try:
+        record = _DECODER.decode(text.strip(PADDING + "[],"))
+        return dict(_flattened(record)) if isinstance(record, dict) else None
+    except (ValueError, RecursionError):
+        return None
+
+
+def _flattened(record: dict[str, object], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield _valid(prefix + key), "" if value is None else _valid(str(value).strip(PADDING))
+
+
+def _valid(text: str) -> str:
+    """JSON can spell half of a surrogate pair, which is not text."""
+    return text if text.isascii() else text.encode(errors="replace").decode()

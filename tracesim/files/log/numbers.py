@@ -1,0 +1,98 @@
+"""Cells that hold plain numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tracesim import limits
+from tracesim.files.log.cells import Parsed
+from tracesim.files.log.table import Table
+from tracesim.text import numerals
+from tracesim.text.columns import DIGITS_IN_A_DOUBLE, MOST_EXACT_DECIMALS
+from tracesim.ticks import Ticks
+
+
+@dataclass(frozen=True)
+class NumberReader:
+    mark: str | None  # None where nothing showed it, and then no cell may have a comma
+
+    def parse(self, cells: pl.Series) -> Parsed:
+        floats = cells.cast(pl.Float64, strict=False)
+        if cells.dtype == pl.String and (
+            self.mark == "," or floats.null_count() > cells.null_count()
+        ):
+            cells = self._plain(cells)
+            floats = cells.cast(pl.Float64, strict=False)
+        values = floats.to_numpy()
+        bad = ~((values >= 0) & (values <= limits.LARGEST_NUMBER))
+        if bad.any():
+            values, cells = np.where(bad, 0.0, values), cells.set(pl.Series(bad), None)
+        return Parsed(_long_ticks(cells, values.max(initial=0)) or Ticks.from_floats(values), bad)
+
+    def problem(self, text: str) -> str:
+        plain = numerals.plain_number(text, self.mark or ".")
+        if plain and not ("," in text and self.mark is None):
+            too_large = f"is past the limit of {limits.LARGEST_NUMBER:g}"
+            return "is negative" if float(plain) < 0 else too_large
+        if numerals.is_number(text):
+            return "has another decimal mark than the rows above it (--decimal sets the mark)"
+        return "is not a number"
+
+    def _plain(self, cells: pl.Series) -> pl.Series:
+        mark, cell = self.mark or ".", pl.first()
+        fits = cell.str.contains(numerals.NUMBER[mark])
+        if self.mark is None:
+            fits &= ~cell.str.contains(",", literal=True)
+        replacements = dict.fromkeys(numerals.OTHER_MARK[mark] + numerals.GROUP_MARKS, "")
+        plain = cell.str.replace_many(replacements | {mark: ".", numerals.MINUS: "-"})
+        return cells.to_frame().select(pl.when(fits).then(plain)).to_series()
+
+
+def find_decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
+    """The mark that the numbers show, reading on for as long as it is in doubt.
+
+    1.234 has a decimal point unless something suggests otherwise, but 1,234 is always in doubt.
+    """
+    doubtful_marks = [",", "."] if table.suggests_decimal_comma else [","]
+    doubt = None
+    for batch in table.batches(columns):
+        for at, cells in batch.cells.items():
+            if cells.dtype != pl.String:
+                continue
+            point, comma = (cells.str.contains(numerals.NUMBER[mark]) for mark in ".,")
+            if (telling := point != comma).any():
+                return "." if 2 * (telling & point).sum() >= telling.sum() else ","
+            in_doubt = point & cells.str.contains_any(doubtful_marks)
+            if doubt is None and in_doubt.any():
+                first = in_doubt.arg_true()[0]
+                doubt = numerals.two_readings(table.where(batch.lines[first], at), cells[first])
+        if doubt is None:
+            return None
+    if doubt:
+        raise doubt
+    return None
+
+
+def _long_ticks(cells: pl.Series, largest: float) -> Ticks | None:
+    """Numbers with more digits than a double holds, such as epoch nanoseconds, if they fit."""
+    if cells.dtype == pl.Float64 or largest >= 2**63:
+        return None
+    if cells.dtype.is_integer():
+        return Ticks(cells.fill_null(0).cast(pl.Int64).to_numpy())
+    if not (cells.str.len_bytes() > DIGITS_IN_A_DOUBLE).any():
+        return None
+    if _decimals(cells.head(100)) > MOST_EXACT_DECIMALS or cells.str.contains("[eE]").any():
+        return None
+    decimals = _decimals(cells)
+    if decimals > MOST_EXACT_DECIMALS or largest * 10**decimals >= 2**63:
+        return None
+    counts = cells.fill_null("0").cast(pl.Decimal(38, decimals), strict=False).to_physical()
+    return None if counts.has_nulls() else Ticks(counts.cast(pl.Int64).to_numpy(), 10**decimals)
+
+
+def _decimals(cells: pl.Series) -> int:
+    cells = cells.str.strip_chars_end("0")
+    after_the_point = cells.str.len_bytes() - cells.str.find(".", literal=True) - 1
+    return int(after_the_point.fill_null(0).to_numpy().max(initial=0))

@@ -1,0 +1,120 @@
+"""The one pass over a table that turns its cells into numbers and finds the bad ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tracesim.errors import InputError, quote
+from tracesim.files.log import swf
+from tracesim.files.log.arithmetic import joined
+from tracesim.files.log.cells import CellReader
+from tracesim.files.log.options import LogOptions
+from tracesim.files.log.readers import Role, choose_readers
+from tracesim.files.log.table import Batch, Table
+from tracesim.ticks import Ticks
+
+
+@dataclass
+class Rows:
+    """A table's sound rows, and a tally of the others."""
+
+    table: Table
+    skip_invalid: bool
+    readers: dict[int, CellReader]
+    values: dict[int, Ticks] = field(default_factory=dict)
+    lines: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    comments: int = 0
+    unknown: int = 0  # rows that SWF marks so
+    skipped: int = 0
+    first_skipped: str = ""
+
+    def refuse(self, count: int, first: str) -> None:
+        """Stop at invalid rows, or else count them."""
+        if not self.skip_invalid:
+            advice = ", or add --skip-invalid to drop such rows" if self.table.is_log else ""
+            raise InputError(f"{first}.\nCorrect it{advice}.")
+        self.skipped += count
+        self.first_skipped = self.first_skipped or first
+
+    def drop(self, bad: NDArray[np.bool_], column: int, problem: str) -> None:
+        if bad.any():
+            where = self.table.where(self.lines[bad.argmax()], column)
+            self.refuse(int(bad.sum()), f"{where}: {problem}")
+            self.lines = self.lines[~bad]
+            self.values = {at: _without(ticks, bad) for at, ticks in self.values.items()}
+            self.require_some()
+
+    def require_some(self) -> None:
+        if len(self.lines) == 0:
+            reason = self.first_skipped or "A log has a row for each job"
+            none = "no valid rows" if self.skipped or self.unknown else "no jobs"
+            raise InputError(f"{self.table.name} has {none}.\n{reason}.")
+
+
+def scan(table: Table, roles: Mapping[int, Role], options: LogOptions) -> Rows:
+    rows = Rows(table, options.skip_invalid, choose_readers(table, roles, options))
+    parts: dict[int, list[Ticks]] = {at: [] for at in roles}
+    lines = [rows.lines]
+    for batch in table.batches(list(roles)):
+        parsed = {at: rows.readers[at].parse(cells) for at, cells in batch.cells.items()}
+        bad = np.logical_or.reduce([column.bad for column in parsed.values()])
+        if batch.faults:
+            bad |= np.isin(batch.lines, list(batch.faults))
+        if bad.any():
+            _account_for(batch, bad, {at: column.bad for at, column in parsed.items()}, rows)
+        for at, column in parsed.items():
+            parts[at].append(_without(column.values, bad))
+        lines.append(batch.lines[~bad].astype(np.int32))
+        rows.comments += batch.comments
+    rows.lines = np.concatenate(lines)
+    rows.require_some()
+    rows.values = {at: joined(parts.pop(at)) for at in roles}
+    return rows
+
+
+def _without(ticks: Ticks, bad: NDArray[np.bool_]) -> Ticks:
+    return Ticks(ticks.counts[~bad], ticks.per_unit) if bad.any() else ticks
+
+
+def _account_for(
+    batch: Batch, bad: NDArray[np.bool_], by_column: dict[int, NDArray[np.bool_]], rows: Rows
+) -> None:
+    table = rows.table
+    # Joined files repeat their header.
+    invalid = bad & ~np.logical_and.reduce(
+        [_equals(cells, table.headers[at]) for at, cells in batch.cells.items()]
+    )
+    if table.is_swf:
+        is_unknown = np.logical_or.reduce(
+            [
+                (c.cast(pl.Float64, strict=False).to_numpy() == swf.UNKNOWN)
+                for c in batch.cells.values()
+            ]
+        ) & ~np.isin(batch.lines, list(batch.faults))
+        rows.unknown += int(is_unknown.sum())
+        invalid &= ~is_unknown
+    if not invalid.any():
+        return
+    index = int(invalid.argmax())
+    line = int(batch.lines[index])
+    if line in batch.faults:
+        first = f"{table.where(line)}: the row {batch.faults[line]}"
+    else:
+        at = next(at for at, is_bad in by_column.items() if is_bad[index])
+        first = f"{table.where(line, at)}: {_problem(batch.cells[at], index, rows.readers[at])}"
+    rows.refuse(int(invalid.sum()), first)
+
+
+def _equals(cells: pl.Series, text: str) -> NDArray[np.bool_]:
+    if cells.dtype != pl.String:
+        return np.zeros(len(cells), bool)
+    return (cells == text).fill_null(False).to_numpy()
+
+
+def _problem(cells: pl.Series, index: int, reader: CellReader) -> str:
+    cell = cells.slice(index, 1)
+    text = (cell.dt.to_string() if cell.dtype.is_temporal() else cell.cast(pl.String)).item()
+    return "the value is missing" if text is None else f"{quote(text)} {reader.problem(text)}"

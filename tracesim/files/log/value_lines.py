@@ -1,0 +1,23 @@
+"""A trace folder's file of dates or h:mm:ss, read as a log's column would be."""
+
+import numpy as np
+import polars as pl
+
+from tracesim.files.log.dates import DateReader
+from tracesim.files.log.options import LogOptions
+from tracesim.files.log.readers import Role
+from tracesim.files.log.scan import scan
+from tracesim.files.log.table import Batch, Table
+from tracesim.text.columns import Lines
+from tracesim.ticks import Ticks
+
+
+def parse_times(lines: Lines, *, are_moments: bool, time_format: str | None) -> Ticks:
+    """Seconds. Dates count from the first."""
+    batch = Batch(np.array(lines.line_numbers), {0: pl.Series(lines.texts, dtype=pl.String)})
+    table = Table(str(lines.path), lines.path, [""], lambda _: iter([batch]), is_log=False)
+    rows = scan(table, {0: Role(are_moments, None, None)}, LogOptions(time_format=time_format))
+    ticks = rows.values[0]
+    if isinstance(rows.readers[0], DateReader):
+        return Ticks(ticks.counts - ticks.counts.min(), ticks.per_unit)
+    return ticks

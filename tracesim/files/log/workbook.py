@@ -1,0 +1,140 @@
+"""An xlsx workbook, with the log on one of its sheets."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO
+
+import fastexcel
+import numpy as np
+import polars as pl
+
+from tracesim import limits
+from tracesim.errors import InputError, quote, unknown
+from tracesim.files.log.header import Layout, find_layout, is_comment
+from tracesim.files.log.opening import LogFile
+from tracesim.files.log.options import LogOptions
+from tracesim.files.log.table import Batch, Row, Table, trimmed
+from tracesim.text import decoding
+
+# A sheet is held in memory as a full rectangle, with all the workbook's text beside it.
+SHEET_CELLS = limits.Limit(10_000_000, "cells in a sheet")
+SHARED_TEXT = limits.Limit(1 << 27, "bytes of text in a workbook")
+
+_AS_CSV = "Save the sheet as CSV."
+_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
+_DAMAGE = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+
+
+def read_workbook(log: LogFile, stream: IO[bytes], options: LogOptions) -> Table:
+    try:
+        _check_size(stream, log.name)
+        stream.seek(0)
+        sheet = _choose_sheet(fastexcel.read_excel(stream.read()), log.name, options)
+    except _DAMAGE:
+        raise InputError(
+            f"{log.name} is not a whole xlsx workbook.\nIf it is a zip archive, unzip it first. "
+            "Otherwise save it again, as xlsx or CSV."
+        ) from None
+    remarks = (f"The table is on sheet {quote(sheet.name)}.", *sheet.layout.remarks)
+    return Table(log.name, log.path, sheet.layout.headers, sheet.batches, "row", remarks)
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    cells: pl.DataFrame
+    layout: Layout
+
+    def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
+        rows = self.cells.slice(self.layout.first_line - 1)
+        kept = rows.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+        comments = np.array(
+            [self.layout.has_comments and is_comment([cell or ""]) for cell in rows[:, 0]], bool
+        )
+        kept = kept & ~comments
+        cells = {at: rows[:, at].filter(pl.Series(kept)) for at in columns}
+        yield Batch(np.flatnonzero(kept) + self.layout.first_line, cells, {}, int(comments.sum()))
+
+
+def _choose_sheet(book: fastexcel.ExcelReader, name: str, options: LogOptions) -> _Sheet:
+    titles = book.sheet_names
+    if options.sheet is not None:
+        by_key = {str(number): title for number, title in enumerate(titles, 1)}
+        by_key |= {title.strip().casefold(): title for title in titles}
+        if (title := by_key.get(str(options.sheet).strip().casefold())) is None:
+            raise unknown("--sheet", options.sheet, titles)
+        titles = [title]
+    sheets = [sheet for title in titles if (sheet := _load(book, title, options))]
+    likely = [sheet for sheet in sheets if sheet.layout.known_names and sheet.layout.digits]
+    likely = likely or [sheet for sheet in sheets if sheet.layout.digits] or sheets
+    if not likely:
+        raise InputError(f"{name} has no table of times. A log has a row for each job.")
+    if len(likely) > 1:
+        raise InputError(
+            f"{name} has tables on the sheets {', '.join(quote(s.name) for s in likely[:10])}.\n"
+            "Choose one with --sheet."
+        )
+    return likely[0]
+
+
+def _load(book: fastexcel.ExcelReader, title: str, options: LogOptions) -> _Sheet | None:
+    """A sheet as text, which lets one column mix numbers, dates and numbers typed as text."""
+    sheet = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
+    if not sheet.width or (sheet.visible != "visible" and options.sheet is None):
+        return None
+    # As text a number is cut to nine decimals, so numbers are read a second time.
+    numbers = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="float").to_polars()
+    cells = pl.DataFrame(map(_as_text, sheet.to_polars(), numbers))
+    rows = (Row(at, [cell or "" for cell in row]) for at, row in enumerate(cells.iter_rows(), 1))
+    layout = find_layout(rows, options)
+    return _Sheet(title, cells, layout) if layout.headers else None
+
+
+def _as_text(texts: pl.Series, numbers: pl.Series) -> pl.Series:
+    text, number = pl.col("text"), pl.col("number")
+    # A length of time comes as a date counted from the last day of 1899, in which 1900 leaps.
+    is_length = text.str.contains(r"^(1899-12-3[01]|1900-[0-9-]{5}) [0-9:.]+$")
+    date = text.str.head(10).str.to_date("%Y-%m-%d", strict=False)
+    days = (date - pl.date(1899, 12, 31)).dt.total_days().clip(0) + (date >= pl.date(1900, 3, 1))
+    clock = text.str.slice(11)
+    is_rounded = number.is_not_null() & text.str.contains(r"^-?[0-9]+\.[0-9]+$|^-?0$")
+    cell = (
+        pl.when(is_rounded)
+        .then(number.cast(pl.String))
+        .when(is_length)
+        .then(pl.when(days > 0).then(pl.format("{}-{}", days, clock)).otherwise(clock))
+        .otherwise(text)
+    )
+    frame = pl.DataFrame({"text": texts, "number": numbers})
+    return trimmed(frame.select(cell.alias(texts.name)).to_series())
+
+
+def _check_size(stream: IO[bytes], name: str) -> None:
+    with zipfile.ZipFile(stream) as archive:
+        parts = archive.infolist()
+        decoding.check_size(sum(part.file_size for part in parts), name)
+        for part in parts:
+            if "sharedstrings" in part.filename.lower():
+                SHARED_TEXT.check(part.file_size, name, _AS_CSV)
+            with archive.open(part) as content:  # reading it through proves the declared size
+                SHEET_CELLS.check(_rectangle(content), name, _AS_CSV)
+
+
+def _rectangle(content: IO[bytes]) -> int:
+    """The cells from A1 to the last row and column that hold anything."""
+    height = width = 0
+    overlap = b""
+    for chunk in decoding.chunks(content):
+        if cells := _FILLED_CELL.findall(overlap + chunk):
+            columns, rows = zip(*cells, strict=True)
+            width = max(width, *map(_column_number, set(columns)))
+            height = max(height, *map(int, set(rows)))
+        overlap = chunk[-200:]
+    return height * width
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**at for at, letter in enumerate(reversed(letters)))
