@@ -12,14 +12,14 @@ from tracesim.files.log.header import Layout, find_layout, is_blank, is_comment
 from tracesim.files.log.opening import LogFile
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.splitting import SPACES, WIDE_SPACES, split_rows
-from tracesim.files.log.table import PADDING, Batch, Table, counted, trimmed
+from tracesim.files.log.table import Batch, Table, counted, trimmed
 
 COLUMNS = limits.Limit(20_000, "columns")
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # of equally good ones, the first wins
 _HEAD_CHARACTERS = 1 << 17
 _LONGEST_CELL_IN_LINES = 2000
-_UNTIDY_STARTS = ("#", "//", "--", "=", "'", '"')
+_UNTIDY_STARTS = ("#", "//", "=", "'", '"')
 
 
 def read_delimited(log: LogFile, head: str, options: LogOptions) -> Table:
@@ -92,20 +92,30 @@ class _Text:
         if frame[:, 0].has_nulls():
             filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
             frame, lines = frame.filter(filled), lines[filled.to_numpy()]
-        cells = {at: trimmed(frame[:, at]) for at in columns}
+        cells = {at: frame[:, at] for at in columns}
+        if not block.isascii() or any(sign in block for sign in self._padding):
+            cells = {at: trimmed(column) for at, column in cells.items()}
         if self._needs_care(block, frame, cells):
             return None
         return Batch(lines, cells)
+
+    @property
+    def _padding(self) -> bytes:
+        """The characters that can stand around a cell's text."""
+        return b' \t"'.replace(self.delimiter.encode(), b"")
 
     def _needs_care(self, block: bytes, frame: pl.DataFrame, wanted: dict[int, pl.Series]) -> bool:
         """Whether some row is a comment or a rule, or is split or quoted in a way of its own."""
         if self.delimiter == SPACES and (b"\t" in block or any(c.has_nulls() for c in frame)):
             return True
-        if any(cells.has_nulls() for cells in wanted.values()):
-            blank = pl.all().str.strip_chars(PADDING + "-=+|:_").fill_null("") == ""
+        has_rule = b"---" in block[: block.index(b"\n")]  # as Markdown draws under a header
+        if has_rule or any(cells.has_nulls() for cells in wanted.values()):
+            blank = pl.all().str.strip_chars(" \t\u00a0-=+|:_").fill_null("") == ""
             if frame.select(pl.all_horizontal(blank).any()).item():
                 return True
         signs = [sign for sign in _UNTIDY_STARTS if sign[0].encode() in block]
+        if not signs:
+            return False
         telling = [*wanted.values(), *([trimmed(frame[:, 0])] if 0 not in wanted else [])]
         return any(cells.str.starts_with(sign).any() for cells in telling for sign in signs)
 

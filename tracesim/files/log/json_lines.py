@@ -12,9 +12,10 @@ import polars as pl
 from tracesim.errors import InputError
 from tracesim.files.log.header import COMMENT
 from tracesim.files.log.opening import LogFile
-from tracesim.files.log.table import PADDING, Batch, Row, Table, trimmed
+from tracesim.files.log.table import Batch, Row, Table, trimmed
 
 _HEAD_LINES = 1000
+_AROUND_AN_OBJECT = " \t\u00a0[],"
 _FINER_THAN_A_DOUBLE = re.compile(rb"[0-9]{7}\.[0-9]{7}")  # Polars would round such a number
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 
@@ -57,7 +58,7 @@ def _untidy(block: bytes, first: int, keys: list[str], columns: Sequence[int]) -
     for line, text in enumerate(block.decode().split("\n"), first):
         if COMMENT.match(text):
             comments += 1
-        elif text.strip(PADDING + "[],"):
+        elif text.strip(_AROUND_AN_OBJECT):
             if (fields := _fields(text)) is None:
                 faults[line] = "is not one whole JSON object"
             rows.append(Row(line, [(fields or {}).get(key, "") for key in keys]))
@@ -67,7 +68,7 @@ def _untidy(block: bytes, first: int, keys: list[str], columns: Sequence[int]) -
 def _fields(text: str) -> dict[str, str] | None:
     """A line's object with its values as text. The line may be an item of a JSON array."""
     try:
-        record = _DECODER.decode(text.strip(PADDING + "[],"))
+        record = _DECODER.decode(text.strip(_AROUND_AN_OBJECT))
         return dict(_flattened(record)) if isinstance(record, dict) else None
     except (ValueError, RecursionError):
         return None
@@ -78,7 +79,7 @@ def _flattened(record: dict[str, object], prefix: str = "") -> Iterator[tuple[st
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
         else:
-            yield _valid(prefix + key), "" if value is None else _valid(str(value).strip(PADDING))
+            yield _valid(prefix + key), "" if value is None else _valid(str(value).strip())
 
 
 def _valid(text: str) -> str:

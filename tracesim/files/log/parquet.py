@@ -10,9 +10,9 @@ import polars as pl
 
 from tracesim.errors import InputError
 from tracesim.files.log.opening import LogFile, check_rows
-from tracesim.files.log.table import BATCH_ROWS, Batch, Table, trimmed
+from tracesim.files.log.table import Batch, Table, trimmed
 
-_ROWS_AT_ONCE = 8 * BATCH_ROWS
+_ROWS_AT_ONCE = 1 << 21
 
 
 def read_parquet(log: LogFile, stream: IO[bytes]) -> Table:

@@ -1,6 +1,8 @@
 """The one pass over a table that turns its cells into numbers and finds the bad ones."""
 
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,11 +12,13 @@ from numpy.typing import NDArray
 from tracesim.errors import InputError, quote
 from tracesim.files.log import swf
 from tracesim.files.log.arithmetic import joined
-from tracesim.files.log.cells import CellReader
+from tracesim.files.log.cells import CellReader, Parsed
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.readers import Role, choose_readers
 from tracesim.files.log.table import Batch, Table
 from tracesim.ticks import Ticks
+
+_MOST_THREADS = 4
 
 
 @dataclass
@@ -58,8 +62,7 @@ def scan(table: Table, roles: Mapping[int, Role], options: LogOptions) -> Rows:
     rows = Rows(table, options.skip_invalid, choose_readers(table, roles, options))
     parts: dict[int, list[Ticks]] = {at: [] for at in roles}
     lines = [rows.lines]
-    for batch in table.batches(list(roles)):
-        parsed = {at: rows.readers[at].parse(cells) for at, cells in batch.cells.items()}
+    for batch, parsed in _parsed(table.batches(list(roles)), rows.readers):
         bad = np.logical_or.reduce([column.bad for column in parsed.values()])
         if batch.faults:
             bad |= np.isin(batch.lines, list(batch.faults))
@@ -73,6 +76,24 @@ def scan(table: Table, roles: Mapping[int, Role], options: LogOptions) -> Rows:
     rows.require_some()
     rows.values = {at: joined(parts.pop(at)) for at in roles}
     return rows
+
+
+def _parsed(
+    batches: Iterable[Batch], readers: dict[int, CellReader]
+) -> Iterator[tuple[Batch, dict[int, Parsed]]]:
+    """Batches in order, parsed on other threads while the next ones are being read."""
+
+    def parse(batch: Batch) -> tuple[Batch, dict[int, Parsed]]:
+        return batch, {at: readers[at].parse(cells) for at, cells in batch.cells.items()}
+
+    threads = min(pl.thread_pool_size(), _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        pending = deque[Future[tuple[Batch, dict[int, Parsed]]]]()
+        for batch in batches:
+            pending.append(pool.submit(parse, batch))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
 
 
 def _without(ticks: Ticks, bad: NDArray[np.bool_]) -> Ticks:

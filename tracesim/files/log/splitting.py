@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from tracesim.files.log.table import PADDING, Row
+from tracesim.files.log.table import Row
 
 SPACES = " "
 WIDE_SPACES = "  "  # two or more, between cells that have single spaces in them
@@ -31,7 +31,7 @@ def split_rows(text: str, delimiter: str, first_line: int = 1) -> Iterator[Row]:
             cells, end = _split_with_care(text, position, delimiter)
         else:
             cells = text[position:end].split(None if spaced else delimiter) or [""]
-        yield Row(line, [cell.strip(PADDING) for cell in cells])
+        yield Row(line, [cell.strip() for cell in cells])
         line += text.count("\n", position, end) + 1
         position = end + 1
 

@@ -11,9 +11,6 @@ import polars as pl
 from tracesim.arrays import Ints
 from tracesim.errors import quote
 
-BATCH_ROWS = 1 << 18
-PADDING = " \t\n\u00a0\u200b\u202f\u3000"
-
 
 class Row(NamedTuple):
     line: int
@@ -79,7 +76,7 @@ class Table:
 
 def trimmed(cells: pl.Series) -> pl.Series:
     """Text as a batch holds it."""
-    cells = cells.str.strip_chars(PADDING)
+    cells = cells.str.strip_chars()
     empty = cells.str.len_bytes() == 0
     return cells.set(empty.fill_null(False), None) if empty.any() else cells
 
