@@ -43,7 +43,7 @@ def kernel_for(farm: Farm, jobs: float) -> Kernel:
 
 def uncompiled(farm: FarmState, arrivals: Floats, services: Floats, until: float) -> bool:
     # A memoryview yields Python's floats, which are quicker than NumPy's one at a time.
-    return rules.run_events(farm, arrivals.data, services.data, until)  # type: ignore[arg-type]
+    return rules.run_events(farm, arrivals.data, services.data, until)
 
 
 class Simulation:

@@ -81,6 +81,10 @@ def has_unit(value: object) -> bool:
     return hasattr(value, "total_seconds") or bool(_WITH_UNIT.fullmatch(str(value).strip()))
 
 
+def optional_positive(value: object, where: str) -> float | None:
+    return None if value is None else number(value, where, positive=True)
+
+
 def assignments(text: str, where: str, example: str) -> dict[str, str]:
     """`a=1,b=2` as a dictionary."""
     pairs: dict[str, str] = {}

@@ -28,6 +28,7 @@ class Distribution(ABC):
     draws: int = 1  # uniforms that one variate takes
     step: Fraction | None = None  # every variate is a multiple of this, if it is discrete
     memoryless: bool = False  # it is exponential, under whatever name
+    files: tuple[Path, ...] = ()  # that it was read from
 
     def __init__(self, /, **given: Any) -> None:
         self._check_keys(given)
@@ -276,6 +277,7 @@ class Empirical(Distribution):
     def _prepare(self, file: str) -> None:
         from tracesim.text.columns import read_column
 
+        self.files = (Path(file),)
         self._use(read_column(Path(file)).values)
 
     def _use(self, sample: Ticks) -> None:
@@ -289,7 +291,7 @@ class Empirical(Distribution):
     def with_mean(self, mean: float) -> Self:
         self._require(self.mean > 0, "values that are all 0 cannot be rescaled")
         rescaled = object.__new__(type(self))
-        rescaled.parameters = {**self.parameters, "mean": mean}
+        rescaled.parameters, rescaled.files = {**self.parameters, "mean": mean}, self.files
         rescaled._use(Ticks.from_floats(self.values * (mean / self.mean)))
         return rescaled
 

@@ -19,7 +19,8 @@ from tracesim.workload.streams import Rng, Sampler, rng_named
 
 DEFAULT_END = 10_000.0
 REWIND_EVERY = 1 << 20  # jobs; a fixed count, so that rounding never depends on the block size
-_RIVALS = {"end": "jobs", "jobs": "end", "load": "arrival_rate", "arrival_rate": "load"}
+# Setting one of these parameters drops the other.
+RIVALS = {"end": "jobs", "jobs": "end", "load": "arrival_rate", "arrival_rate": "load"}
 
 
 @dataclass(frozen=True, init=False)
@@ -67,14 +68,14 @@ class RandomWorkload:
             jobs=jobs,
             seed=values.count(seed, "--seed"),
             rng=rng_named(rng),
-            arrival_rate=_rate(arrival_rate, "--arrival-rate"),
-            service_rate=_rate(service_rate, "--service-rate"),
-            load=_rate(load, "--load"),
+            arrival_rate=values.optional_positive(arrival_rate, "--arrival-rate"),
+            service_rate=values.optional_positive(service_rate, "--service-rate"),
+            load=values.optional_positive(load, "--load"),
         )
 
     def replace(self, **changes: Any) -> "RandomWorkload":
         """This workload with some parameters changed. `jobs` replaces `end`, and so on."""
-        dropped = {_RIVALS[key]: None for key in changes if key in _RIVALS}
+        dropped = {RIVALS[key]: None for key in changes if key in RIVALS}
         return RandomWorkload(**{**vars(self), **dropped, **changes})
 
     def resolved(self, servers: int, speed: float) -> "RandomWorkload":
@@ -139,17 +140,17 @@ class RandomWorkload:
         blocks = self._blocks(sampler, scale, speed, end, block_size)
         return JobStream(blocks, scale, self.expected_jobs, is_trace=False, end=end)
 
-    def to_dict(self) -> dict[str, Any]:
+    def distributions(self) -> dict[str, Any]:
         return {
             "arrival": str(self.arrival),
             "service": str(self.service),
             "arrival_rate": 1 / self.arrival.mean if self.arrival.mean else math.inf,
             "service_rate": 1 / self.service.mean if self.service.mean else math.inf,
-            "end": self.end,
-            "jobs": self.jobs,
-            "seed": self.seed,
-            "rng": str(self.rng),
         }
+
+    def to_dict(self) -> dict[str, Any]:
+        run = {"end": self.end, "jobs": self.jobs, "seed": self.seed, "rng": str(self.rng)}
+        return {**self.distributions(), **run}
 
     @property
     def _typical_gap(self) -> float:
@@ -208,10 +209,6 @@ def run_length(end: object, jobs: object) -> tuple[float | None, int | None]:
         None if end is None else values.duration(end, "--end", positive=True),
         None if jobs is None else values.count(jobs, "--jobs", least=1),
     )
-
-
-def _rate(value: object, option: str) -> float | None:
-    return None if value is None else values.number(value, option, positive=True)
 
 
 def _rescaled(source: Distribution, mean: Fraction, option: str) -> Distribution:

@@ -20,7 +20,7 @@ from tracesim.engine.kernel.state import FarmState
 def run_events(
     farm: FarmState, arrivals: Sequence[float], services: Sequence[float], until: float
 ) -> bool:
-    """Handle a block's arrivals and all events up to `until`: if that is inf, to the last job's end.
+    """Handle a block's arrivals and all events up to `until`, or if inf to the last job's end.
 
     Returns False where it has stopped early, for the driver to empty the logs and reserve room.
     """
