@@ -7,7 +7,7 @@ from typing import Any, Literal
 from tracesim.arrays import Floats
 from tracesim.busloop.recording import Columns, History
 from tracesim.busloop.route import Route
-from tracesim.stats.intervals import Estimate
+from tracesim.stats.intervals import Estimate, estimate_columns
 
 Spacing = Literal["even", "uneven", "bunched", "unknown"]
 
@@ -85,12 +85,10 @@ class BusStudy:
 
     def table(self) -> dict[str, list[Any]]:
         """The stops as columns, each figure followed by the ends of its interval."""
-        rows: list[dict[str, Any]] = []
-        for number, stop in enumerate(self.stops, 1):
-            rows.append({"stop": number})
-            for name, (mean, low, high) in stop.items():
-                rows[-1] |= {name: mean, f"{name}_low": low, f"{name}_high": high}
-        return _columns(rows)
+        table: dict[str, list[Any]] = {"stop": list(range(1, len(self.stops) + 1))}
+        for name in self.stops[0]:
+            table |= estimate_columns(name, [stop[name] for stop in self.stops])
+        return table
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
@@ -27,6 +28,20 @@ class Theory:
     workload: RandomWorkload
     metrics: dict[str, float]
     state_probabilities: Floats | None = field(repr=False, compare=False)
+
+    def table(self) -> dict[str, list[float]]:
+        return {name: [value] for name, value in self.metrics.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints, but with NaN and inf as floats."""
+        load = self.workload.work_rate / (self.farm.servers * self.farm.speed)
+        states = self.state_probabilities
+        return {
+            "model": {**self.farm.to_dict(), **self.workload.distributions(), "load": load},
+            "formula": self.name,
+            "metrics": self.metrics,
+            "state_probabilities": None if states is None else states.tolist(),
+        }
 
 
 def theory(farm: Farm, workload: RandomWorkload | Trace) -> Theory:

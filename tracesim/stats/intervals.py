@@ -1,7 +1,7 @@
 """Confidence intervals from independent replications."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,12 @@ class Estimate(NamedTuple):
 
     def to_dict(self) -> dict[str, float]:
         return self._asdict()
+
+
+def estimate_columns(name: str, column: Sequence[Estimate]) -> dict[str, list[float]]:
+    """Estimates as three columns of a table: the means, and the ends of their intervals."""
+    means, lows, highs = map(list, zip(*column, strict=True))
+    return {name: means, f"{name}_low": lows, f"{name}_high": highs}
 
 
 def confidence_level(value: object) -> float:
