@@ -1,0 +1,227 @@
+"""The commands. Each imports what it needs, so that `--help` loads nothing."""
+
+from collections.abc import Callable
+from typing import Any
+
+import typer
+
+import tracesim as ts
+from tracesim.cli import options as o
+from tracesim.cli.console import print_json, say
+from tracesim.cli.delivery import delivering
+from tracesim.cli.options import Given
+from tracesim.cli.registry import command
+from tracesim.files.outputs import TABLE_ENDINGS
+
+_LISTED_JOBS = 200_000  # a longer run does not keep its jobs just to print ten of them
+_RANDOM_MODEL = o.FARM + o.RANDOM_JOBS + o.LENGTH + o.SEED
+_ANY_MODEL = o.ANY_SOURCE + o.FARM + o.RANDOM_JOBS + o.READING + o.LENGTH + o.SEED
+_STUDY = o.MEASURING + o.STUDY
+_STUDY_OUTPUT = o.OUTPUT + o.METRIC
+
+
+@command(
+    "traces/t1 --out results",
+    model=o.SOURCE + o.FARM + o.READING + o.DRAWN_SIZES + o.LENGTH + o.SEED,
+    run=o.MEASURING + o.RUN_FILES,
+    output=o.OUTPUT,
+)
+def trace(model: Given, run: Given, output: Given) -> None:
+    """Replay a trace folder or a job log."""
+    _single_run(model, run, output)
+
+
+@command(
+    "--queue M/M/1 --load 0.8 --jobs 50000",
+    model=_RANDOM_MODEL,
+    run=o.MEASURING + o.RUN_FILES,
+    output=o.OUTPUT,
+)
+def random(model: Given, run: Given, output: Given) -> None:
+    """Make one run on random jobs.
+
+    Without --queue it starts from the reference farm: 5 servers, setup 5, delayed-off 0.1, gaps
+    exp:rate=0.35 and sizes erlang:k=3,rate=1.
+    """
+    _single_run(model, run, output)
+
+
+@command(
+    "traces/course --rng python --out results",
+    tests=o.argument("folder", "DIR", "A folder with num_tests.txt.")
+    + o.SEED
+    + o.only(o.READING, "decimal")
+    + o.BATCH_FILES,
+    output=o.only(o.OUTPUT, "table", "json"),
+)
+def batch(tests: Given, output: Given) -> None:
+    """Run every test in a COMP9334 test folder."""
+    with delivering(output, folder=tests.get("out")) as delivery:
+        result = delivery.result = ts.batch(**tests, progress=delivery.progress)
+    for error in result.errors:
+        say("Error", error)
+    if result.errors:
+        raise typer.Exit(2)
+
+
+@command(
+    "--queue M/M/1 --load 0.95 --jobs 20000 -n 100",
+    model=_RANDOM_MODEL,
+    study=o.STUDY,
+    output=o.OUTPUT,
+)
+def warmup(model: Given, study: Given, output: Given) -> None:
+    """Find where the transient ends.
+
+    It also checks the run against one twice as long.
+    """
+    _study(ts.warmup, model, study, output)
+
+
+@command("--queue M/M/5 --load 0.8", model=_ANY_MODEL, study=_STUDY, output=_STUDY_OUTPUT)
+def replicate(model: Given, study: Given, output: Given) -> None:
+    """Estimate every metric, with confidence intervals."""
+    _study(ts.replicate, model, study, output)
+
+
+@command(
+    "--delayed-off 10 --baseline delayed-off=0.1",
+    study=tuple(b._replace(required=True) for b in o.only(o.QUESTION, "baseline")) + _STUDY,
+    model=_ANY_MODEL,
+    output=_STUDY_OUTPUT,
+)
+def compare(model: Given, study: Given, output: Given) -> None:
+    """Compare a model with a baseline, on the same jobs."""
+    _study(ts.compare, model, study, output)
+
+
+@command(
+    "--queue M/M/1 --vary capacity=10,50 --vary load=0.5:1.5:0.25",
+    study=o.only(o.QUESTION, "vary", "baseline") + _STUDY,
+    model=_ANY_MODEL,
+    output=_STUDY_OUTPUT,
+)
+def sweep(model: Given, study: Given, output: Given) -> None:
+    """Try every value of one or more parameters."""
+    _study(ts.sweep, model, study, output)
+
+
+@command(
+    "traces/day.csv --setup 30s --vary servers=4:12 \\\n"
+    "    --vary delayed-off=0,1m,5m --require 'mean_wait<=15' --minimize server_time",
+    study=o.QUESTION + _STUDY,
+    model=_ANY_MODEL,
+    output=_STUDY_OUTPUT,
+)
+def tune(model: Given, study: Given, output: Given) -> None:
+    """Find the best setting that meets your conditions.
+
+    A condition holds when the whole interval meets it. The status is 1 if no setting qualifies.
+    """
+    if _study(ts.tune, model, study, output).best is None:
+        raise typer.Exit(1)
+
+
+@command("--queue M/M/1/10 --load 1.2", model=o.FARM + o.RANDOM_JOBS, output=o.OUTPUT)
+def theory(model: Given, output: Given) -> None:
+    """Give the exact steady state, where a formula fits."""
+    from tracesim.engine.setting import input_files
+
+    farm, workload = ts.scenario(**model)
+    with delivering(output, input_files(workload)) as delivery:
+        delivery.result = ts.theory(farm, workload)
+
+
+@command(
+    "erlang:k=3,rate=1 -n 10000 --rng mcg",
+    sample=o.argument("distribution", "DIST", "name:key=value,...") + o.SAMPLE + o.SEED,
+    output=o.only(o.OUTPUT, "plot", "report", "json"),
+)
+def dist(sample: Given, output: Given) -> None:
+    """Check a generator against its distribution.
+
+    \b
+    exp:rate=2 or exp:mean=0.5       erlang:k=3,rate=1 or erlang:k=3,mean=3
+    det:mean=1                       uniform:low=1,high=3
+    hyperexp:mean=1,cv=2             lognormal:mean=1,cv=2
+    weibull:shape=0.7,mean=1         pareto:shape=2.5,mean=1
+    poisson:mean=4                   empirical:file=sizes.txt
+    """
+    from tracesim.workload.distributions import distribution
+
+    source = distribution(sample.pop("distribution"))
+    with delivering(output, source.files) as delivery:
+        delivery.result = ts.dist(source, **sample)
+
+
+@command(
+    "traces/route.toml --control hold --end 6000",
+    route=o.argument("file", "[ROUTE.toml]", "The route, which options override.", required=False)
+    + o.ROUTE,
+    run=o.BUS_RUN + o.SEED + o.BUS_FILES,
+    output=o.OUTPUT,
+)
+def bus(route: Given, run: Given, output: Given) -> None:
+    """Simulate buses on a loop, and see whether they bunch."""
+    from tracesim.files.tables import table_sink
+
+    file = route.pop("file", None)
+    chosen = (ts.Route() if file is None else ts.read_route(file)).replace(**route)
+    with delivering(output, [file] if file else []) as delivery:
+        if "timeline" in run:
+            draft = delivery.outputs.draft(run["timeline"], TABLE_ENDINGS)
+            run["timeline"] = delivery.closing.enter_context(table_sink(draft))
+        elif "every" in run:
+            raise ts.InputError("--every sets the step of a timeline. Add --timeline FILE.")
+        delivery.result = ts.bus(chosen, **run, progress=delivery.progress)
+
+
+@command(
+    "traces",
+    where=o.argument("folder", "[DIR]", "Default: traces.", required=False),
+    output=o.only(o.OUTPUT, "json"),
+)
+def samples(where: Given, output: Given) -> None:
+    """Copy the sample traces, job log and route file here."""
+    files, folder = ts.samples(**where), where.get("folder", "traces")
+    if output:
+        print_json({"files": list(map(str, files))})
+    else:
+        print(f"Copied {len(files)} files to {folder}. Try: tracesim trace {folder}/t1")
+
+
+def _single_run(model: Given, run: Given, output: Given) -> None:
+    from tracesim.engine.setting import Setting
+    from tracesim.files.departures import DepartureFiles
+    from tracesim.study.single import run_once
+
+    setting = Setting(*ts.scenario(**model))
+    with delivering(output, setting.input_files, run.get("out")) as delivery:
+        if "out" in run:
+            run["departures"] = DepartureFiles(delivery.outputs, run.pop("out"))
+        delivery.result = run_once(
+            setting,
+            delivery.outputs,
+            **run,
+            keep_records=setting.workload.expected_jobs <= _LISTED_JOBS,
+            history=delivery.draws,
+            progress=delivery.progress,
+        )
+
+
+def _study(call: Callable[..., Any], model: Given, study: Given, output: Given) -> Any:
+    from tracesim.engine.setting import input_files
+    from tracesim.study.conditions import Figure
+    from tracesim.study.parameters import read_vary, starting_options
+
+    if "vary" in study:
+        model = starting_options(model, read_vary(study["vary"]))
+    if "metric" in output:
+        shown = Figure.parse(output["metric"], "--metric")
+        shown.check_available(
+            "--metric", baseline="baseline" in study, observers="observers" in study
+        )
+    farm, workload = ts.scenario(**model)
+    with delivering(output, input_files(workload)) as delivery:
+        delivery.result = call(farm, workload, **study, progress=delivery.progress)
+    return delivery.result

@@ -1,0 +1,67 @@
+"""What happens around a command's library call: files claimed, progress shown, the result given."""
+
+import shlex
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from tracesim.cli.console import ProgressBar, print_json, say
+from tracesim.cli.options import Given
+from tracesim.files.outputs import PLOT_ENDINGS, REPORT_ENDINGS, TABLE_ENDINGS, Outputs, PathLike
+
+_ENDINGS = {"table": TABLE_ENDINGS, "plot": PLOT_ENDINGS, "report": REPORT_ENDINGS}
+
+
+@dataclass
+class Delivery:
+    outputs: Outputs  # for the command's own files, which appear together with the others
+    progress: ProgressBar
+    draws: bool  # whether figures will be drawn
+    closing: ExitStack
+    result: Any = None
+
+
+@contextmanager
+def delivering(
+    output: Given, inputs: Iterable[PathLike] = (), folder: str | None = None
+) -> Iterator[Delivery]:
+    """Claim the files in `output`. Once the block has set `result`, fill them and print it.
+
+    `folder` is made first, since the files may be inside it.
+    """
+    metric = output.get("metric")
+    with Outputs(inputs) as outputs:
+        if folder is not None:
+            outputs.folder(folder)
+        drafts = {
+            kind: outputs.draft(output[kind], endings)
+            for kind, endings in _ENDINGS.items()
+            if kind in output
+        }
+        with ProgressBar() as progress, ExitStack() as closing:
+            delivery = Delivery(outputs, progress, bool(drafts.keys() - {"table"}), closing)
+            yield delivery
+        result = delivery.result
+        for warning in getattr(result, "warnings", ()):
+            say("Warning", warning)
+        if "table" in drafts:
+            from tracesim.files.tables import fill_table
+
+            fill_table(drafts["table"], result)
+        if "plot" in drafts:
+            from tracesim.report.figures import fill_plot
+
+            fill_plot(drafts["plot"], result, metric=metric)
+        if "report" in drafts:
+            from tracesim.report.page import fill_report
+
+            command = shlex.join(["tracesim", *sys.argv[1:]])
+            fill_report(drafts["report"], result, command=command, metric=metric)
+    if "json" in output:
+        print_json(result.to_dict())
+    else:
+        from tracesim.report.terminal import show
+
+        show(result, metric=metric)

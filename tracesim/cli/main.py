@@ -1,0 +1,87 @@
+"""The `tracesim` program: how it starts and how it ends."""
+
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from tracesim.cli import commands  # noqa: F401  (importing them registers them)
+from tracesim.cli.console import Notes, say
+from tracesim.cli.registry import COMMANDS, add_commands
+from tracesim.errors import InputError
+from tracesim.version import __version__
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+_EXAMPLES = """\b
+Example:
+  tracesim samples
+  tracesim trace traces/t1
+  tracesim random --seed 1 --end 10000"""
+
+
+def main() -> None:
+    logger = logging.getLogger("tracesim")
+    logger.addHandler(Notes())
+    logger.setLevel(logging.INFO)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        status = _app(arguments)(arguments or ["--help"], "tracesim", standalone_mode=False)
+        sys.stdout.flush()
+    except InputError as error:
+        say("Error", str(error))
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        command = context.command_path if context else "tracesim"
+        say("Error", f"{error.format_message()}\nSee `{command} --help`.")
+    except MemoryError:
+        say(
+            "Error", "There is not enough memory for this. Shorten the run, or use fewer --workers."
+        )
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting would flush it
+        if isinstance(error, BrokenPipeError):  # the reader, such as `head`, has had enough
+            return 1
+        say("Error", f"{error.filename or 'The output cannot be written'}: {error.strerror}.")
+    else:
+        return status or 0
+    return BAD_INPUT
+
+
+def _app(arguments: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback(epilog=_EXAMPLES)(_tracesim)
+    # Typer takes a while over each command's options, so it gets only the one that is asked for.
+    add_commands(app, arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
+    return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"tracesim {__version__}")
+        raise typer.Exit
+
+
+def _tracesim(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Simulate queues whose servers take time to start and switch off after a timer."""

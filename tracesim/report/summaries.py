@@ -1,0 +1,48 @@
+"""The summary of any result."""
+
+from tracesim.errors import InputError
+from tracesim.formulas import Theory
+from tracesim.report.run_summary import summarize_batch, summarize_run, summarize_theory
+from tracesim.report.summary import Summary
+from tracesim.study.batches import Batch
+from tracesim.study.single import Run
+
+
+def summarize(result: object, metric: str | None = None) -> Summary:
+    """`metric` is the one that a study's summary is about: mean_response by default."""
+    if isinstance(result, Run):
+        return summarize_run(result)
+    if isinstance(result, Batch):
+        return summarize_batch(result)
+    if isinstance(result, Theory):
+        return summarize_theory(result)
+    return _summarize_longer(result, metric or "mean_response")
+
+
+def _summarize_longer(result: object, metric: str) -> Summary:
+    """These results take long enough to make that their imports need not slow the others."""
+    from tracesim.busloop import BusRun, BusStudy
+    from tracesim.report import bus_summary, dist_summary, study_summary, sweep_summary
+    from tracesim.study.conditions import Figure
+    from tracesim.study.generator_check import DistCheck
+    from tracesim.study.replication import Comparison, Study, Sweep
+    from tracesim.study.settling import Warmup
+    from tracesim.study.tuning import Tuning
+
+    metric = Figure.parse(metric, "--metric").metric
+    match result:
+        case Comparison():
+            return study_summary.summarize_comparison(result, metric)
+        case Study():
+            return study_summary.summarize_study(result, metric)
+        case Warmup():
+            return study_summary.summarize_warmup(result)
+        case Tuning():
+            return sweep_summary.summarize_tuning(result)
+        case Sweep():
+            return sweep_summary.summarize_sweep(result, metric)
+        case DistCheck():
+            return dist_summary.summarize_dist(result)
+        case BusRun() | BusStudy():
+            return bus_summary.summarize_bus(result)
+    raise InputError(f"A {type(result).__name__} is not a result of tracesim.")
