@@ -30,6 +30,9 @@ class InTurn(Jobs):
     def finish(self, now: float) -> int:
         return self.running.pop()
 
+    def time_waited(self, job: int, now: float) -> float:
+        return self.start[job] - self.arrival[job]
+
     def reserve(self, room: int, servers: int) -> None:
         super().reserve(room, servers)
         self.line.reserve(room)

@@ -64,6 +64,10 @@ class Jobs:
         """The job that ends now leaves its server, and is returned."""
         raise NotImplementedError
 
+    def time_waited(self, job: int, now: float) -> float:
+        """Response minus service time for a job that ends now: exactly 0 if nothing held it up."""
+        raise NotImplementedError
+
     def reserve(self, room: int, servers: int) -> None:
         """Make room for so many jobs, of which `servers` can be in service."""
         rows = len(self.free_rows)

@@ -12,6 +12,8 @@ class Preemptive(Jobs):
     def __init__(self) -> None:
         super().__init__()
         self.left = floats()  # a waiting job's service still to come
+        self.set_aside_at = floats()
+        self.waited = floats()  # so far
         self.running = IndexedHeap(self.number)  # by end time
         self.claims = IndexedHeap(self.number, -1)  # of equal claims, the later arrival's yields
 
@@ -23,23 +25,26 @@ class Preemptive(Jobs):
         return self.running.least_key()
 
     def serve(self, job: int, now: float, endless: int) -> None:
+        self.waited[job] = 0.0
         self.run_for(job, now, self.service[job], endless)
 
     def wait(self, job: int, now: float) -> None:
-        self.set_aside(job, self.service[job])
+        self.waited[job] = 0.0
+        self.set_aside(job, now, self.service[job])
 
     def preempt(self, job: int, now: float) -> int:
         if self.claim(job, now + self.service[job]) <= self.claims.least_key():
             self.wait(job, now)
             return NO_JOB
         weakest = self.claims.pop()
-        self.set_aside(weakest, self.running.key_of(weakest) - now)
+        self.set_aside(weakest, now, self.running.key_of(weakest) - now)
         self.running.remove(weakest)
         self.serve(job, now, self.endless[weakest])
         return weakest
 
     def serve_next(self, now: float, endless: int) -> int:
         job = self.line.pop()
+        self.waited[job] += now - self.set_aside_at[job]
         self.run_for(job, now, self.left[job], endless)
         return job
 
@@ -48,26 +53,30 @@ class Preemptive(Jobs):
         self.claims.remove(job)
         return job
 
+    def time_waited(self, job: int, now: float) -> float:
+        return self.waited[job]
+
     def run_for(self, job: int, now: float, left: float, endless: int) -> None:
         self.start[job] = min(self.start[job], now)
         self.endless[job] = endless
         self.running.push(job, now + left)
         self.claims.push(job, self.claim(job, now + left))
 
-    def set_aside(self, job: int, left: float) -> None:
+    def set_aside(self, job: int, now: float, left: float) -> None:
+        self.set_aside_at[job] = now
         self.left[job] = left
         self.line.push(job, left)
 
     def reserve(self, room: int, servers: int) -> None:
         super().reserve(room, servers)
-        enlarge(room, self.left)
+        enlarge(room, self.left, self.set_aside_at, self.waited)
         self.line.reserve(room)
         self.running.reserve(servers)
         self.claims.reserve(servers)
 
     def rewind(self, by: float) -> None:
         super().rewind(by)
-        set_back(by, self.running.keys)
+        set_back(by, self.running.keys, self.set_aside_at)
 
 
 class NewestFirst(Preemptive):

@@ -34,8 +34,7 @@ def note_loss(farm: FarmState, number: int) -> None:
 def note_departure(farm: FarmState, job: int) -> None:
     jobs, tally = farm.jobs, farm.tally
     response = farm.now - jobs.arrival[job]
-    # Unlike response - service, this is exactly 0 for a job that was served at once.
-    wait = max(farm.now - (jobs.arrival[job] + jobs.service[job]), 0.0)
+    wait = jobs.time_waited(job, farm.now)
     if jobs.number[job] >= tally.first_counted:
         tally.completed += 1
         tally.response += response

@@ -3,7 +3,7 @@
 from math import inf
 
 from tracesim.engine.kernel.containers import Heap, ints, set_back
-from tracesim.engine.kernel.jobs import Jobs
+from tracesim.engine.kernel.jobs import NO_JOB, Jobs
 
 # Shares such as a third are not exact in any ticks. Times this close, relatively, are one instant.
 ROUNDING = 2.0**-47
@@ -24,28 +24,29 @@ class Sharing(Jobs):
         self.updated = 0.0
         self.last_crowded = -inf  # the latest time with more jobs than servers
         self.end = inf
-        self.newest = 0
+        self.newcomer = NO_JOB  # a job that waits for a setup, which takes no time
         self.held = ints(2)  # busy servers, indexed by whether their timer is endless
 
     def next_end(self) -> float:
         return self.end
 
     def serve(self, job: int, now: float, endless: int) -> None:
-        self.wait(job, now)
-        self.serve_next(now, endless)
+        self.held[endless] += 1
+        self.join(job, now, endless)
 
     def wait(self, job: int, now: float) -> None:
-        self.catch_up(now)
-        self.start[job] = now
-        self.endless[job] = 0
-        self.newest = job
-        self.goals.push(job, self.progress + self.service[job])
-        self.plan_next_end(now)
+        self.newcomer = job
+
+    def preempt(self, job: int, now: float) -> int:
+        self.join(job, now, 0)
+        return NO_JOB
 
     def serve_next(self, now: float, endless: int) -> int:
+        job, self.newcomer = self.newcomer, NO_JOB
         self.held[endless] += 1
-        self.endless[self.newest] = endless
-        return self.newest
+        if job != NO_JOB:  # or else the server just goes on being shared
+            self.join(job, now, endless)
+        return job
 
     def finish(self, now: float) -> int:
         self.catch_up(now)
@@ -57,6 +58,17 @@ class Sharing(Jobs):
         self.held[self.endless[job]] -= 1
         self.plan_next_end(now)
         return job
+
+    def time_waited(self, job: int, now: float) -> float:
+        slowed = self.last_crowded > self.arrival[job]
+        return max(now - self.arrival[job] - self.service[job], 0.0) if slowed else 0.0
+
+    def join(self, job: int, now: float, endless: int) -> None:
+        self.catch_up(now)
+        self.start[job] = now
+        self.endless[job] = endless
+        self.goals.push(job, self.progress + self.service[job])
+        self.plan_next_end(now)
 
     def catch_up(self, now: float) -> None:
         if self.goals.size > self.servers and now > self.updated:
