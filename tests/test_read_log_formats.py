@@ -4,6 +4,7 @@ import csv
 import datetime
 import gzip
 import io
+import json
 import sys
 import zipfile
 
@@ -95,6 +96,11 @@ def test_missing_parquet_value_is_reported_with_its_row(read):
         read(saved(frame, "parquet"))
 
 
+def test_parquet_date_far_off_the_calendar_is_an_invalid_row(read):
+    frame = FRAME.with_columns(timestamp=pl.Series([0, 2**31 - 1, 1]).cast(pl.Date))
+    assert read(saved(frame, "parquet"), skip_invalid=True).arrivals.tolist() == [0, 86_400]
+
+
 def test_json_lines_may_be_nested_quoted_and_spaced_out(read):
     text = '{"at": {"t": "1"}, "duration": 2}\r\n\r\n// late\r\n{"duration": "3", "at": {"t": 4}}'
     assert jobs(read(text, arrival_column="at.t")) == [(1, 2), (4, 3)]
@@ -126,6 +132,18 @@ def test_sheet_may_have_a_title_a_margin_blank_rows_and_numbers_as_text(read):
 def test_bad_sheet_cell_is_reported_with_the_row_that_excel_shows(read):
     with pytest.raises(InputError, match="row 7, column 'duration': 'slow'"):
         read(workbook((2, 1), Log=[*ROWS, [NOON, "slow"]]))
+
+
+def test_decimal_comma_in_text_leaves_real_numbers_alone(read):
+    rows = [["arrival", "duration"], [1, "0,5"], [2, 1.234], [3, "1.230"], [4, "0"]]
+    lines = "\n".join(json.dumps(dict(zip(rows[0], row, strict=True))) for row in rows[1:])
+    for content in (workbook(Log=rows), lines):
+        assert read(content).services.tolist() == [0.5, 1.234, 1230, 0]
+
+
+def test_total_under_a_sheet_is_not_a_job(read):
+    rows = [["id", "arrival", "duration"], [1, 1, 1], [2, 2, 2], ["Total", 3, 3]]
+    assert jobs(read(workbook(Log=rows), skip_invalid=True)) == [(1, 1), (2, 2)]
 
 
 def test_sheet_durations_may_pass_a_day(read):

@@ -126,4 +126,4 @@ def _tidied(block: bytes, name: str) -> bytes:
 
 def _refuse_binary(data: bytes, name: str) -> None:
     if b"\0" in data:
-        raise InputError(f"{name} is not a text file. Save it as plain text.")
+        raise InputError(f"{name} has NUL bytes, so it is not a text file. Save it as text.")

@@ -59,6 +59,13 @@ def plain_number(text: str, mark: str) -> str | None:
     return text.translate(_TO_PLAIN[mark]) if _MATCHES[mark](text) else None
 
 
+def without_mark(plain: str) -> str:
+    """1.234 as 1234e-3, which is the same number whichever the decimal mark."""
+    whole, _, rest = plain.lower().partition(".")
+    fraction, _, exponent = rest.partition("e")
+    return f"{whole}{fraction}e{int(exponent or 0) - len(fraction)}" if rest else plain
+
+
 def two_readings(where: str, text: str) -> InputError:
     """The error for a number such as 1,234 in a file that does not show its decimal mark."""
     return InputError(

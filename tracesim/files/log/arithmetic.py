@@ -23,11 +23,10 @@ def difference(later: Ticks, earlier: Ticks) -> Ticks:
 
 def scaled(ticks: Ticks, factor: Fraction) -> Ticks:
     step = factor / ticks.per_unit
-    if step.numerator == 1 and ticks.exact:
-        return Ticks(ticks.counts, step.denominator)
-    if _fits(ticks, step.numerator):
-        return Ticks(ticks.counts * step.numerator, step.denominator)
-    return Ticks(ticks.counts * float(step.numerator) / float(step.denominator))
+    if step.denominator >= _ROOM or not _fits(ticks, step.numerator):
+        return Ticks(ticks.counts * float(step.numerator) / float(step.denominator))
+    counts = ticks.counts if step.numerator == 1 else ticks.counts * step.numerator
+    return Ticks(counts, step.denominator)
 
 
 def _alike(parts: Sequence[Ticks]) -> list[Ticks]:

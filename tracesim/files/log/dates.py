@@ -77,8 +77,10 @@ class DateReader:
             minutes, seconds = minutes + "00" + seconds.str.tail(zone), seconds.str.head(-zone)
         elapsed = seconds.cast(pl.Float64, strict=False).to_numpy()
         runs = minutes.rle().struct.unnest()
-        starts = self._nanoseconds(runs["value"] if zone else runs["value"] + "00")
-        if starts.has_nulls() or not ((elapsed >= 0) & (elapsed < 60)).all():
+        whole_minutes = runs["value"] if zone else runs["value"] + "00"
+        starts = self._nanoseconds(whole_minutes)
+        are_iso = whole_minutes.str.contains(f"^{_ISO.pattern}").all() and not starts.has_nulls()
+        if not are_iso or not ((elapsed >= 0) & (elapsed < 60)).all():
             return None
         counts = np.repeat(starts.to_numpy(), runs["len"].to_numpy())
         counts += np.rint(elapsed * NANOSECONDS).astype(np.int64)

@@ -8,7 +8,14 @@ import polars as pl
 
 from tracesim import limits
 from tracesim.errors import InputError
-from tracesim.files.log.header import Layout, find_layout, is_blank, is_comment
+from tracesim.files.log.header import (
+    TOTAL_FAULT,
+    Layout,
+    find_layout,
+    is_blank,
+    is_comment,
+    is_total,
+)
 from tracesim.files.log.opening import LogFile
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.splitting import SPACES, WIDE_SPACES, split_rows
@@ -68,8 +75,16 @@ class _Text:
         line = self.layout.first_line
         for block in _whole_rows(_without_lines(self.log.blocks(), line - 1)):
             count = self.log.count_lines(block, after=line - self.layout.first_line)
-            yield self._tidy(block, line, count, columns) or self._untidy(block, line, columns)
+            batch = self._tidy(block, line, count, columns) or self._untidy(block, line, columns)
+            if len(batch.lines) and self._ends_in_total(block):
+                batch.faults[int(batch.lines[-1])] = TOTAL_FAULT
+            yield batch
             line += count
+
+    def _ends_in_total(self, block: bytes) -> bool:
+        last = block[-_HEAD_CHARACTERS:].rstrip(b"\n\t ,;").rpartition(b"\n")[2]
+        cells = next(split_rows(last.decode(errors="ignore") + "\n", self.delimiter)).cells
+        return is_total(cells) and block.count(next(filter(None, cells)).encode()) == 1
 
     def _tidy(self, block: bytes, line: int, count: int, columns: Sequence[int]) -> Batch | None:
         """The block at Polars' speed, if each of its lines is a sound row or is empty."""

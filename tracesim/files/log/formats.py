@@ -51,5 +51,5 @@ def _text_table(log: LogFile, options: LogOptions) -> Table:
     if not head.strip():
         raise InputError(f"{log.name} is empty. A log has a row for each job.")
     if _JSON.match(head):
-        return read_json_lines(log, head)
+        return read_json_lines(log, head, options)
     return read_swf(log) if is_swf(log.name, head) else read_delimited(log, head, options)

@@ -13,6 +13,9 @@ from tracesim.text import numerals
 
 HEAD_ROWS = 200
 COMMENT = re.compile(r"[ \t\"]*(?:#(?!N/A|DIV/0|NAME\?|NULL!|NUM!|REF!|VALUE!)|//)")
+TOTAL_FAULT = "is a total, not a job"
+
+_TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|(?-i:Sum|SUM|Summe|Average):?")
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,11 @@ def is_blank(cells: list[str]) -> bool:
 
 def is_comment(cells: list[str]) -> bool:
     return bool(COMMENT.match(cells[0]))
+
+
+def is_total(cells: list[str]) -> bool:
+    """Whether a row is labelled as a sum. At the foot of a table, that is not a job."""
+    return bool(_TOTAL.fullmatch(next(filter(None, cells), "")))
 
 
 def _uncommented(row: Row) -> list[str]:

@@ -10,6 +10,7 @@ from tracesim.files.log.arithmetic import difference
 from tracesim.files.log.choice import Choice, choose_columns
 from tracesim.files.log.clocks import ClockReader
 from tracesim.files.log.dates import DateReader
+from tracesim.files.log.numbers import NumberReader
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.readers import Role
 from tracesim.files.log.scan import Rows, scan
@@ -66,9 +67,8 @@ def _roles(choice: Choice, options: LogOptions) -> dict[int, Role]:
         roles[choice.service] = Role(False, options.service_unit, "--service-unit")
     # Beside a date, 8:15 can only be hours and minutes.
     unit = unit if choice.date is None else "m"
-    return dict(
-        sorted((roles | {choice.arrival: Role(not options.gaps, unit, "--arrival-unit")}).items())
-    )
+    roles[choice.arrival] = Role(not options.gaps, unit, "--arrival-unit")
+    return dict(sorted(roles.items()))
 
 
 def _convert_to_seconds(rows: Rows, choice: Choice, roles: dict[int, Role]) -> dict[int, Unit]:
@@ -107,6 +107,6 @@ def _kind_of_time(rows: Rows, column: int, unit: Unit) -> str:
     reader = rows.readers[column]
     if not unit.is_calendar:
         return "times without a date" if unit.name else "numbers without a unit"
-    is_utc = reader.zoned if isinstance(reader, DateReader) else unit.name != "d"
-    is_utc = is_utc and not isinstance(reader, ClockReader)
+    is_epoch = isinstance(reader, NumberReader) and unit.name != "d"
+    is_utc = reader.zoned if isinstance(reader, DateReader) else is_epoch
     return "dates with an offset from UTC" if is_utc else "dates without an offset from UTC"

@@ -12,30 +12,41 @@ import polars as pl
 from tracesim.errors import InputError
 from tracesim.files.log.header import COMMENT
 from tracesim.files.log.opening import LogFile
+from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, Row, Table, trimmed
+from tracesim.text import numerals
 
 _HEAD_LINES = 1000
 _AROUND_AN_OBJECT = " \t\u00a0[],"
 _FINER_THAN_A_DOUBLE = re.compile(rb"[0-9]{7}\.[0-9]{7}")  # Polars would round such a number
-_DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+_WITH_A_COMMA = re.compile(r'"[0-9.]+,[0-9]+"')
+_AS_WRITTEN, _UNMARKED = (
+    json.JSONDecoder(parse_float=spell, parse_int=str, parse_constant=str, strict=False)
+    for spell in (str, numerals.without_mark)
+)
 
 
-def read_json_lines(log: LogFile, head: str) -> Table:
-    records = [_fields(line) for line in islice(filter(None, head.split("\n")), _HEAD_LINES)]
-    keys = list(dict.fromkeys(key for record in records for key in record or ()))
+def read_json_lines(log: LogFile, head: str, options: LogOptions) -> Table:
+    lines = islice(filter(None, head.split("\n")), _HEAD_LINES)
+    keys = list(dict.fromkeys(key for line in lines for key in _fields(line, _AS_WRITTEN) or ()))
     if not keys:
         raise InputError(
             f"{log.name} looks like JSON, but not like JSON Lines.\n"
             'Put one whole object on each line, such as {"arrival": 10, "service": 1}.'
         )
-    return Table(log.name, log.path, keys, partial(_batches, log, keys))
+    # A decimal comma in quoted numbers must not turn the real number 1.234 into 1234.
+    decoder = _UNMARKED if options.decimal == "," or _WITH_A_COMMA.search(head) else _AS_WRITTEN
+    return Table(log.name, log.path, keys, partial(_batches, log, keys, decoder))
 
 
-def _batches(log: LogFile, keys: list[str], columns: Sequence[int]) -> Iterator[Batch]:
+def _batches(
+    log: LogFile, keys: list[str], decoder: json.JSONDecoder, columns: Sequence[int]
+) -> Iterator[Batch]:
     wanted, line = {at: keys[at] for at in columns}, 1
     for block in log.blocks():
         count = log.count_lines(block, after=line - 1)
-        yield _tidy(block, line, count, wanted) or _untidy(block, line, keys, columns)
+        tidy = _tidy(block, line, count, wanted) if decoder is _AS_WRITTEN else None
+        yield tidy or _untidy(block, line, keys, columns, decoder)
         line += count
 
 
@@ -53,22 +64,24 @@ def _tidy(block: bytes, line: int, count: int, wanted: dict[int, str]) -> Batch 
     return Batch(np.arange(line, line + count), cells)
 
 
-def _untidy(block: bytes, first: int, keys: list[str], columns: Sequence[int]) -> Batch:
+def _untidy(
+    block: bytes, first: int, keys: list[str], columns: Sequence[int], decoder: json.JSONDecoder
+) -> Batch:
     rows, faults, comments = [], {}, 0
     for line, text in enumerate(block.decode().split("\n"), first):
         if COMMENT.match(text):
             comments += 1
         elif text.strip(_AROUND_AN_OBJECT):
-            if (fields := _fields(text)) is None:
+            if (fields := _fields(text, decoder)) is None:
                 faults[line] = "is not one whole JSON object"
             rows.append(Row(line, [(fields or {}).get(key, "") for key in keys]))
     return Batch.of_rows(rows, columns, faults, comments)
 
 
-def _fields(text: str) -> dict[str, str] | None:
+def _fields(text: str, decoder: json.JSONDecoder) -> dict[str, str] | None:
     """A line's object with its values as text. The line may be an item of a JSON array."""
     try:
-        record = _DECODER.decode(text.strip(_AROUND_AN_OBJECT))
+        record = decoder.decode(text.strip(_AROUND_AN_OBJECT))
         return dict(_flattened(record)) if isinstance(record, dict) else None
     except (ValueError, RecursionError):
         return None

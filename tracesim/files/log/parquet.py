@@ -9,10 +9,12 @@ import numpy as np
 import polars as pl
 
 from tracesim.errors import InputError
+from tracesim.files.log.cells import PER_SECOND
 from tracesim.files.log.opening import LogFile, check_rows
 from tracesim.files.log.table import Batch, Table, trimmed
 
 _ROWS_AT_ONCE = 1 << 21
+_FARTHEST_DAY = 700_000  # from 1970
 
 
 def read_parquet(log: LogFile, stream: IO[bytes]) -> Table:
@@ -34,14 +36,18 @@ def _batches(name: str, frame: pl.LazyFrame, rows: int, columns: Sequence[int]) 
 
 def _plain(cells: pl.Series, name: str) -> pl.Series:
     """Numbers, dates and durations as they are, and the other types as text."""
-    kind = cells.dtype
+    kind, header, cells = cells.dtype, cells.name, cells.alias("")
+    if kind in (pl.Date, pl.Datetime):  # Polars cannot even print one far off the calendar
+        per_day = 86_400 * PER_SECOND[kind.time_unit] if isinstance(kind, pl.Datetime) else 1
+        on_calendar = cells.to_physical().cast(pl.Float64).abs() / per_day < _FARTHEST_DAY
+        cells = cells.set(~on_calendar.fill_null(True), None)
     if kind in (pl.Float64, pl.Datetime, pl.Duration) or kind.is_integer():
         return cells
     try:
         return trimmed(cells.cast(pl.String))  # so that a 32-bit 0.1 is 0.1
     except pl.exceptions.PolarsError:
         raise InputError(
-            f"{name}: column {cells.name!r} holds {kind}, not times. Choose another column."
+            f"{name}: column {header!r} holds {kind}, not times. Choose another column."
         ) from None
 
 

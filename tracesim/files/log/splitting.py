@@ -13,7 +13,7 @@ from tracesim.files.log.table import Row
 SPACES = " "
 WIDE_SPACES = "  "  # two or more, between cells that have single spaces in them
 
-_QUOTED = r'"(?P<doubled>(?:[^"]|"")*+)"|"(?P<escaped>(?:[^"\\]|\\.)*+)"|\'(?P<single>[^\'\n]*+)\''
+_QUOTED = r'"(?P<doubled>(?:[^"]|"")*+)"|"(?P<escaped>(?:[^"\\]|\\.)*+)"'
 _DATE = r"[0-9]{1,4}[-/.][0-9A-Za-z]{1,3}[-/.][0-9]{1,4}"
 _CLOCK = r"[0-9]{1,2}:[0-9:.,]+"
 _SPACED_TIME = rf"(?:{_DATE} )?{_CLOCK}(?: [AaPp][Mm])?(?: ?(?:Z|UTC|[-+][0-9]{{2}}:?[0-9]{{2}}))?"
@@ -56,6 +56,8 @@ def _cell_pattern(delimiter: str) -> re.Pattern[str]:
         padding, bare, between = r"[ \t]*+", r"(?:[^ \t\n]| (?![ \t\n]))*+", r" ?\t|  "
     else:
         padding, bare, between = " *+", f"[^{delimiter}\n]*+", f" *+[{delimiter}]"
+    # An apostrophe is as likely to be part of the text, so it never joins cells.
+    single = f"'(?P<single>[^'{delimiter}\n]*+)'"
     return re.compile(
-        rf"{padding}(?:=?(?:{_QUOTED})|(?P<bare>{bare}))(?:(?P<last>{padding}\n)|{between})"
+        rf"{padding}(?:=?(?:{_QUOTED})|{single}|(?P<bare>{bare}))(?:(?P<last>{padding}\n)|{between})"
     )

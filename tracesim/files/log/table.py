@@ -76,7 +76,7 @@ class Table:
 
 def trimmed(cells: pl.Series) -> pl.Series:
     """Text as a batch holds it."""
-    cells = cells.str.strip_chars()
+    cells = cells.alias("").str.strip_chars()  # Polars takes a name like * for a pattern
     empty = cells.str.len_bytes() == 0
     return cells.set(empty.fill_null(False), None) if empty.any() else cells
 

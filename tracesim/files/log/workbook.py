@@ -13,11 +13,11 @@ import polars as pl
 
 from tracesim import limits
 from tracesim.errors import InputError, quote, unknown
-from tracesim.files.log.header import Layout, find_layout, is_comment
+from tracesim.files.log.header import TOTAL_FAULT, Layout, find_layout, is_comment, is_total
 from tracesim.files.log.opening import LogFile
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, Row, Table, trimmed
-from tracesim.text import decoding
+from tracesim.text import decoding, numerals
 
 # A sheet is held in memory as a full rectangle, with all the workbook's text beside it.
 SHEET_CELLS = limits.Limit(10_000_000, "cells in a sheet")
@@ -25,6 +25,8 @@ SHARED_TEXT = limits.Limit(1 << 27, "bytes of text in a workbook")
 
 _AS_CSV = "Save the sheet as CSV."
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
+_WITH_A_COMMA = r"^[^a-zA-Z]*[0-9],[0-9]+$"
+_MANY_DECIMALS = r"^[0-9]+\.[0-9]{4,9}$"
 _DAMAGE = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 
 
@@ -56,7 +58,11 @@ class _Sheet:
         )
         kept = kept & ~comments
         cells = {at: rows[:, at].filter(pl.Series(kept)) for at in columns}
-        yield Batch(np.flatnonzero(kept) + self.layout.first_line, cells, {}, int(comments.sum()))
+        lines = np.flatnonzero(kept) + self.layout.first_line
+        last_two = [[cell or "" for cell in self.cells.row(line - 1)] for line in lines[-2:]]
+        ends_in_total = list(map(is_total, last_two)) == [False, True]
+        faults = {int(lines[-1]): TOTAL_FAULT} if ends_in_total else {}
+        yield Batch(lines, cells, faults, int(comments.sum()))
 
 
 def _choose_sheet(book: fastexcel.ExcelReader, name: str, options: LogOptions) -> _Sheet:
@@ -88,6 +94,10 @@ def _load(book: fastexcel.ExcelReader, title: str, options: LogOptions) -> _Shee
     # As text a number is cut to nine decimals, so numbers are read a second time.
     numbers = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="float").to_polars()
     cells = pl.DataFrame(map(_as_text, sheet.to_polars(), numbers))
+    if options.decimal == "," or any(column.str.contains(_WITH_A_COMMA).any() for column in cells):
+        # Only cells that are not text have a truth value.
+        truths = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
+        cells = pl.DataFrame(map(_apart_from_text, cells, truths))
     rows = (Row(at, [cell or "" for cell in row]) for at, row in enumerate(cells.iter_rows(), 1))
     layout = find_layout(rows, options)
     return _Sheet(title, cells, layout) if layout.headers else None
@@ -100,16 +110,23 @@ def _as_text(texts: pl.Series, numbers: pl.Series) -> pl.Series:
     date = text.str.head(10).str.to_date("%Y-%m-%d", strict=False)
     days = (date - pl.date(1899, 12, 31)).dt.total_days().clip(0) + (date >= pl.date(1900, 3, 1))
     clock = text.str.slice(11)
-    is_rounded = number.is_not_null() & text.str.contains(r"^-?[0-9]+\.[0-9]+$|^-?0$")
+    is_altered = (text.cast(pl.Float64, strict=False) != number) | text.str.contains(_MANY_DECIMALS)
     cell = (
-        pl.when(is_rounded)
+        pl.when(is_altered & number.is_not_null())
         .then(number.cast(pl.String))
         .when(is_length)
         .then(pl.when(days > 0).then(pl.format("{}-{}", days, clock)).otherwise(clock))
         .otherwise(text)
     )
     frame = pl.DataFrame({"text": texts, "number": numbers})
-    return trimmed(frame.select(cell.alias(texts.name)).to_series())
+    return trimmed(frame.select(cell).to_series()).alias(texts.name)
+
+
+def _apart_from_text(cells: pl.Series, truths: pl.Series) -> pl.Series:
+    """Real numbers in a form that the decimal mark of numbers typed as text cannot change."""
+    is_real = (truths.is_not_null() & cells.str.contains(numerals.NUMBER["."])).fill_null(False)
+    unmarked = [numerals.without_mark(text) for text in cells.filter(is_real)]
+    return cells.clone().scatter(is_real.arg_true(), unmarked) if unmarked else cells
 
 
 def _check_size(stream: IO[bytes], name: str) -> None:
