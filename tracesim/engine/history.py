@@ -1,5 +1,8 @@
 """A picture of a whole run in constant memory."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from tracesim.arrays import Floats, Ints
@@ -30,6 +33,7 @@ class History(Listener):
         self._greatest = np.zeros((len(SERIES), _MOST_SPANS))
         self._area = np.zeros((len(SERIES), _MOST_SPANS))
         self.edges = np.zeros(1)  # the times between which the spans lie
+        self.opened = 0.0  # when measuring began
 
     def least(self, series: str) -> Floats:
         return self._least[SERIES.index(series), : len(self.edges) - 1]
@@ -41,6 +45,18 @@ class History(Listener):
         lengths = np.diff(self.edges)
         area = self._area[SERIES.index(series), : len(lengths)]
         return np.divide(area, lengths, out=self.greatest(series).copy(), where=lengths > 0)
+
+    def coarse_means(self, series: Sequence[str], most: int) -> tuple[Floats, list[Floats]]:
+        """The edges of at most so many longer spans, and each series' mean in them."""
+        spans = len(self.edges) - 1
+        firsts = np.arange(0, spans, math.ceil(spans / most))
+        edges = self.edges[np.append(firsts, spans)]
+        lengths = np.maximum(np.diff(edges), np.finfo(float).tiny)
+        areas = (self._area[SERIES.index(name), :spans] for name in series)
+        return edges, [np.add.reduceat(area, firsts) / lengths for area in areas]
+
+    def on_window(self, time: float) -> None:
+        self.opened = time
 
     def on_events(self, rows: EventRows) -> None:
         self._keep_if_few(rows)

@@ -1,0 +1,89 @@
+"""The figures of any result, as Matplotlib objects that need no display."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from tracesim.busloop import BusRun, BusStudy
+from tracesim.errors import InputError
+from tracesim.files.outputs import PLOT_ENDINGS, Draft, Outputs, PathLike
+from tracesim.formulas import Theory
+from tracesim.report.figures.buses import draw_buses
+from tracesim.report.figures.generators import draw_generator_check
+from tracesim.report.figures.replications import draw_comparison, draw_study
+from tracesim.report.figures.runs import draw_run
+from tracesim.report.figures.sheet import Drawing, framed, house_style, save
+from tracesim.report.figures.steady_states import draw_theory
+from tracesim.report.figures.sweeps import draw_sweep
+from tracesim.report.figures.transients import draw_warmup
+from tracesim.report.summaries import summarize
+from tracesim.study.conditions import Figure as Measure
+from tracesim.study.generator_check import DistCheck
+from tracesim.study.replication import Comparison, Study, Sweep
+from tracesim.study.rows import Row
+from tracesim.study.settling import Warmup
+from tracesim.study.single import Run
+
+__all__ = ["drawings", "figures", "fill_plot", "plot"]
+
+
+def figures(result: object, *, metric: str | None = None) -> dict[str, Figure]:
+    """Every figure that applies to a result, by name. The first is the main one.
+
+    `metric` chooses what a study's figures are about, such as "p99_response" or
+    "improvement.mean_response". It is mean_response by default, or a tuning's first condition.
+    """
+    with house_style():
+        return {one.name: framed(one, _model(result)) for one in drawings(result, metric)}
+
+
+def plot(result: object, path: PathLike | None = None, *, metric: str | None = None) -> Figure:
+    """The main figure of a result, also saved if `path` names a .png, .svg or .pdf file."""
+    if path is None:
+        with house_style():
+            return framed(next(drawings(result, metric)), _model(result))
+    with Outputs(getattr(result, "input_files", ())) as outputs:
+        return fill_plot(outputs.draft(path, PLOT_ENDINGS), result, metric=metric)
+
+
+def fill_plot(draft: Draft, result: object, *, metric: str | None = None) -> Figure:
+    figure = plot(result, metric=metric)
+    with draft.writing() as path, path.open("wb") as file:
+        save(figure, file, draft.ending)
+    return figure
+
+
+def drawings(result: object, metric: str | None) -> Iterator[Drawing]:
+    """Each is drawn only when it is asked for, which must be inside `house_style`."""
+    match result:
+        case Run():
+            return draw_run(result)
+        case Comparison():
+            return draw_comparison(result, _measure(metric, result.row))
+        case Study():
+            return draw_study(result, _measure(metric, result.row))
+        case Sweep():
+            return draw_sweep(result, _measure(metric, result.rows[0]) if metric else None)
+        case Warmup():
+            return draw_warmup(result)
+        case Theory():
+            return draw_theory(result)
+        case DistCheck():
+            return draw_generator_check(result)
+        case BusRun() | BusStudy():
+            return draw_buses(result)
+    raise InputError(f"A {type(result).__name__} has no figures. Give a run or a study.")
+
+
+def _measure(metric: str | None, row: Row) -> Measure:
+    measure = Measure.parse(metric or "mean_response", "--metric")
+    measure.check_available(
+        "--metric", baseline=bool(row.baseline), observers="observed_p_idle" in row.metrics
+    )
+    return measure
+
+
+def _model(result: object) -> str:
+    """A figure that is passed on alone still says what ran."""
+    lines = summarize(result).model
+    return "  ·  ".join(f"{label}: {text}" for label, text in lines if label != "Read")

@@ -1,0 +1,89 @@
+"""A small run with a lane for each server, so that the rules can be followed by eye."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tracesim.engine.history import History
+from tracesim.engine.kernel.recording import ARRIVAL
+from tracesim.engine.listeners import EventRows
+from tracesim.report.figures.over_time import draw_jobs, time_axis
+from tracesim.report.figures.palette import INK, ORANGE, RED, SERVER_STATES
+from tracesim.report.figures.server_lanes import Stretch, stretches
+from tracesim.report.figures.sheet import Drawing, blank
+from tracesim.study.single import Run
+
+_MOST_JOBS = 60
+_MOST_LANES = 16
+_DIGIT = 1 / 88  # of the width of the axes
+_ARRIVALS = -1  # the lane above the first server's
+_LOOKS: dict[str, dict[str, Any]] = {
+    "setup": {"label": "Setup", "facecolor": SERVER_STATES["setup"]},
+    "cancelled": {
+        "label": "Cancelled setup",
+        "facecolor": "white",
+        "edgecolor": ORANGE,
+        "hatch": "////",
+    },
+    "busy": {"label": "Busy", "facecolor": SERVER_STATES["busy"]},
+    "idle": {"label": "Idle", "facecolor": SERVER_STATES["idle"], "alpha": 0.55},
+}
+
+
+def draw_lanes(run: Run, history: History) -> Drawing | None:
+    """None for a run too large to follow, or one whose jobs have no server of their own."""
+    events, farm = history.events, run.farm
+    if events is None or farm.discipline == "ps" or farm.always_on > _MOST_LANES:
+        return None
+    if not 0 < np.count_nonzero(events.kind == ARRIVAL) <= _MOST_JOBS:
+        return None
+    done = stretches(farm, events)
+    if not done or done[-1].server >= _MOST_LANES:
+        return None
+    lanes = farm.servers if farm.servers <= _MOST_LANES else done[-1].server + 1
+
+    heights = [0.42 * (lanes + 1), 1.1]
+    figure = blank(sum(heights) + 0.7)
+    servers, jobs = figure.subplots(2, sharex=True, height_ratios=heights)
+    digit = _DIGIT * float(events.time[-1] - events.time[0])
+    _draw_stretches(servers, done, digit)
+    _draw_arrivals(servers, events, digit)
+    names = ["Arrivals", *(f"Server {number + 1}" for number in range(lanes))]
+    servers.set_yticks(range(_ARRIVALS, lanes), names, color=INK)
+    servers.set_ylim(lanes - 0.4, _ARRIVALS - 0.6)
+    servers.tick_params(length=0)
+    servers.grid(False, axis="y")
+    draw_jobs(jobs, history)
+    time_axis(jobs, history, run.workload.time_unit, margin=0.02)
+    note = "Jobs are numbered in order of arrival. A server is off where its lane is empty."
+    if lanes < farm.servers:
+        note += " The other servers stay off."
+    return Drawing("lanes", figure, "What each server did", note)
+
+
+def _draw_stretches(axes: Axes, done: list[Stretch], digit: float) -> None:
+    for state, look in _LOOKS.items():
+        if some := [stretch for stretch in done if stretch.state == state]:
+            servers, _, starts, ends, _ = zip(*some, strict=True)
+            style = {"edgecolor": "white", "linewidth": 0.8, **look}
+            axes.barh(servers, np.subtract(ends, starts), 0.66, left=starts, **style)
+    for server, _, start, end, job in done:
+        if job is not None and end - start >= digit * (len(str(job + 1)) + 0.3):
+            middle = (start + end) / 2
+            axes.text(middle, server, str(job + 1), c="white", size=8, ha="center", va="center")
+
+
+def _draw_arrivals(axes: Axes, events: EventRows, digit: float) -> None:
+    arrivals = events.kind == ARRIVAL
+    times, lost = events.time[arrivals], (np.diff(events.in_system, prepend=0) == 0)[arrivals]
+    height = np.full(len(times), _ARRIVALS + 0.25)
+    axes.plot(times[~lost], height[~lost], "v", color=INK, markersize=4)
+    if lost.any():
+        axes.plot(times[lost], height[lost], "x", color=RED, label="Lost job")
+    free_from = -np.inf
+    for number, time in enumerate(times.tolist(), 1):
+        reach = digit * (len(str(number)) + 0.5) / 2
+        if time - reach >= free_from:
+            axes.text(time, _ARRIVALS, str(number), size=8, ha="center", va="bottom")
+            free_from = time + reach

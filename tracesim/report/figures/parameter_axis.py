@@ -1,0 +1,100 @@
+"""Where a varied parameter's values go along an axis."""
+
+import math
+import statistics
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tracesim.report.figures.scales import label, time_label
+from tracesim.report.figures.sheet import legible
+from tracesim.report.model_lines import shown
+from tracesim.study.parameters import option_name
+
+_LETTERS_ACROSS = 76  # of tick labels, under axes as wide as the figure
+_MOST_NAMES = 24
+_TIMES = {"setup": "Setup time", "delayed_off": "Delayed-off timer", "end": "End of the run"}
+_LABELS = {
+    "servers": "Servers",
+    "always_on": "Always-on servers",
+    "capacity": "Capacity (jobs)",
+    "speed": "Speed (size per unit of time)",
+    "discipline": "Discipline",
+    "load": "Load",
+    "arrival_rate": "Arrival rate (jobs per unit of time)",
+    "service_rate": "Service rate (jobs per unit of time)",
+    "jobs": "Jobs in the run",
+    "arrival": "Distribution of gaps",
+    "service": "Distribution of sizes",
+    "arrival.k": "Phases of a gap, k",
+    "service.k": "Phases of service, k",
+}
+
+
+class ParameterAxis:
+    """Numbers are to scale where that can be read. Names, and lists with inf, are evenly spaced."""
+
+    def __init__(self, name: str, values: Iterable[Any]) -> None:
+        self.name = name
+        self.values = list(dict.fromkeys(values))
+        self.is_named = any(isinstance(value, str) for value in self.values)
+        if not self.is_named:
+            self.values.sort()
+        self._scale = self._fitting_scale()
+        self._index = {value: index for index, value in enumerate(self.values)}
+
+    def index(self, value: Any) -> int:
+        return self._index[value]
+
+    def place(self, value: Any) -> float:
+        return float(self._index[value] if self._scale == "even" else value)
+
+    def title(self, time_unit: str | None) -> str:
+        if self.name in _TIMES:
+            return time_label(_TIMES[self.name], time_unit)
+        if self.name.endswith((".mean", ".low", ".high")):
+            return time_label(self.name, time_unit)
+        if self.name.startswith("power."):
+            return f"{self.name} (W)"
+        return _LABELS.get(self.name, option_name(self.name))
+
+    def some(self, most: int) -> list[int]:
+        """The indices of at most so many values, evenly spread and with both ends."""
+        count = len(self.values)
+        return list(np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist())
+
+    def apply(self, axes: Axes, time_unit: str | None, columns: int) -> None:
+        """Make this the horizontal axis of a panel, one of so many side by side."""
+        title, letters = self.title(time_unit), _LETTERS_ACROSS // columns
+        if self._scale != "even":
+            axes.set_xscale(self._scale)
+            is_count = all(isinstance(value, int) for value in self.values)
+            label(axes.xaxis, title, whole=is_count, ticks=8 // columns)
+            return
+        texts = [legible(shown(value), 48) for value in self.values]
+        longest = max(map(len, texts))
+        picked = self.some(_MOST_NAMES // columns if self.is_named else letters // (longest + 4))
+        room = letters // len(picked) - 1
+        is_upright = longest <= room or room >= 11
+        names = [_broken(texts[at], room) if is_upright else texts[at] for at in picked]
+        axes.set_xticks(picked, names, rotation=0 if is_upright else 90)
+        axes.set_xlim(-0.5, len(texts) - 0.5)
+        axes.set_xlabel(title if self.is_named or len(texts) == 1 else f"{title}, not to scale")
+
+    def _fitting_scale(self) -> str:
+        if self.is_named or len(self.values) == 1 or self.values[-1] == math.inf:
+            return "even"
+        crowds_the_left = statistics.median(self.values) < self.values[-1] / 6
+        if not crowds_the_left:
+            return "linear"
+        return "log" if self.values[0] > 0 else "even"
+
+
+def _broken(text: str, width: int) -> str:
+    """A distribution in lines, which end after a colon or a comma where they can."""
+    if len(text) <= width:
+        return text
+    return textwrap.fill(text.replace(":", ": ").replace(",", ", "), width)

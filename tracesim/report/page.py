@@ -1,0 +1,79 @@
+"""A result as one HTML page that needs no other file and no network."""
+
+import base64
+import io
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from tracesim.files.outputs import REPORT_ENDINGS, Draft, Outputs, PathLike
+from tracesim.formulas import Theory
+from tracesim.metrics import METRICS
+from tracesim.report.figures import drawings
+from tracesim.report.figures.sheet import Drawing, framed, house_style, save
+from tracesim.report.metric_tables import metric_tables
+from tracesim.report.model_lines import metric_label
+from tracesim.report.summaries import summarize
+from tracesim.study.results import FarmResult
+from tracesim.version import __version__
+
+
+class _Picture(NamedTuple):
+    description: str
+    address: str
+
+
+def write_report(
+    result: object, path: PathLike, *, command: str | None = None, metric: str | None = None
+) -> None:
+    """Write the answer, the model, the tables and all figures to an .html file.
+
+    `command` is shown as the way to reproduce the result. `metric` is as for `figures`.
+    """
+    with Outputs(getattr(result, "input_files", ())) as outputs:
+        fill_report(outputs.draft(path, REPORT_ENDINGS), result, command=command, metric=metric)
+
+
+def fill_report(
+    draft: Draft, result: object, *, command: str | None = None, metric: str | None = None
+) -> None:
+    with house_style():
+        pictures = [_picture(drawing) for drawing in drawings(result, metric)]
+    templates = Environment(
+        loader=PackageLoader("tracesim.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("page.html").render(
+        summary=summarize(result, metric),
+        warnings=getattr(result, "warnings", ()),
+        pictures=pictures,
+        details=metric_tables(result),
+        meanings={
+            metric_label(name, unit): one.meaning
+            for name, one in METRICS.items()
+            for unit in (None, "s")
+        },
+        command=command,
+        seed=_seed(result),
+        version=__version__,
+    )
+    with draft.writing() as path:  # a file name need not be valid Unicode
+        path.write_bytes(page.encode(errors="replace"))
+
+
+def _picture(drawing: Drawing) -> _Picture:
+    file = io.BytesIO()
+    save(framed(drawing), file, ".svg")
+    address = f"data:image/svg+xml;base64,{base64.b64encode(file.getvalue()).decode()}"
+    return _Picture(f"{drawing.title}. {drawing.note}".strip(), address)
+
+
+def _seed(result: object) -> str:
+    is_replay = isinstance(result, FarmResult) and not result.workload.is_random
+    if is_replay or isinstance(result, Theory):
+        return "None is needed: the jobs are not drawn at random."
+    source = vars(result.workload if isinstance(result, FarmResult) else result)
+    return f"{source['seed']}, with the generator {source['rng']}"
