@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import numpy as np
 import polars as pl
 
+from tracesim.arrays import Ints
 from tracesim.errors import InputError, quote
 from tracesim.files.log import date_patterns
 from tracesim.files.log.cells import (
@@ -22,7 +24,8 @@ from tracesim.ticks import Ticks
 
 _YEARS = (1901, 2190)  # any two instants in these differ by less than 2^63 nanoseconds
 _UNSAID = {"year": 2001, "month": 1, "day": 1}
-_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9.]+(?P<zone>.*)")
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9.]+(?P<zone>Z|[-+].*|)")
+_WHOLE_MINUTE = re.compile(r".{10}[T ].{5}:00(?:Z|[-+].{2,5})?")
 _UP_TO_THE_SECONDS = len("2026-01-31T23:59:")
 
 
@@ -70,21 +73,32 @@ class DateReader:
     def _parse_iso(self, cells: pl.Series) -> Parsed | None:
         """Ten times as fast: neighbours in a log share all but their seconds."""
         first = _ISO.fullmatch(cells[0] or "") if len(cells) and not self.has_format else None
-        if first is None or cells.has_nulls() or not re.fullmatch("[-+: 0-9ZUTC]*", first["zone"]):
+        if first is None or cells.has_nulls():
             return None
         minutes, seconds = cells.str.head(_UP_TO_THE_SECONDS), cells.str.slice(_UP_TO_THE_SECONDS)
         if zone := len(first["zone"]):
             minutes, seconds = minutes + "00" + seconds.str.tail(zone), seconds.str.head(-zone)
         elapsed = seconds.cast(pl.Float64, strict=False).to_numpy()
         runs = minutes.rle().struct.unnest()
-        whole_minutes = runs["value"] if zone else runs["value"] + "00"
-        starts = self._nanoseconds(whole_minutes)
-        are_iso = whole_minutes.str.contains(f"^{_ISO.pattern}").all() and not starts.has_nulls()
-        if not are_iso or not ((elapsed >= 0) & (elapsed < 60)).all():
+        starts = self._iso_seconds(runs["value"] if zone else runs["value"] + "00")
+        if starts is None or not ((elapsed >= 0) & (elapsed < 60)).all():
             return None
-        counts = np.repeat(starts.to_numpy(), runs["len"].to_numpy())
+        counts = np.repeat(starts * NANOSECONDS, runs["len"].to_numpy())
         counts += np.rint(elapsed * NANOSECONDS).astype(np.int64)
-        return Parsed(Ticks(counts, NANOSECONDS), np.zeros(len(cells), bool))
+        return Parsed(Ticks(counts, NANOSECONDS).coarsest(), np.zeros(len(cells), bool))
+
+    def _iso_seconds(self, whole_minutes: pl.Series) -> Ints | None:
+        """Seconds since 1970, if every date is sound."""
+        texts = whole_minutes.to_list()
+        epoch = datetime(1970, 1, 1, tzinfo=UTC if self.zoned else None)
+        if not all(_WHOLE_MINUTE.fullmatch(text) for text in texts):
+            return None
+        try:
+            dates = [datetime.fromisoformat(text) for text in texts]
+            seconds = np.array([(date - epoch).total_seconds() for date in dates], np.int64)
+        except (ValueError, TypeError):  # no such date, or an offset unlike the others
+            return None
+        return seconds if _YEARS[0] <= min(dates).year and max(dates).year <= _YEARS[1] else None
 
     def _nanoseconds(self, cells: pl.Series) -> pl.Series:
         counts = pl.repeat(None, len(cells), dtype=pl.Int64, eager=True)
