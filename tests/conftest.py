@@ -1,7 +1,13 @@
+import json
+import shlex
+import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tracesim.cli.main import run
 
 settings.register_profile(
     "seeded",
@@ -27,3 +33,29 @@ def shared():
     if not folder.is_dir():
         pytest.skip("there is no shared folder beside the project")
     return folder
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not strict JSON")
+
+        return json.loads(self.out, parse_constant=refuse)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in this process, in an empty folder that has the sample traces."""
+    shutil.copytree(ROOT / "traces", tmp_path / "traces")
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        status = run(shlex.split(line))
+        return Outcome(status, *capsys.readouterr())
+
+    return call

@@ -27,11 +27,11 @@ class Ticks:
 
     @classmethod
     def from_floats(cls, values: Floats) -> Self:
-        """Read finite doubles as the decimals that they print as, where those fit in 2^53."""
+        """Read finite doubles as the decimals that they print as, where those are short enough."""
         largest = float(np.abs(values).max(initial=0))
         for digits in range(19):
             per_unit = 10**digits
-            if largest * per_unit >= EXACT_RANGE:
+            if largest * per_unit >= EXACT_RANGE / 2:  # beyond this, a double's digits are noise
                 break
             if _whole(values[:_SAMPLE], per_unit) and _whole(values, per_unit):
                 return cls(np.rint(values * per_unit).astype(np.int64), per_unit)

@@ -67,7 +67,7 @@ def batch(tests: Given, output: Given) -> None:
 @command(
     "--queue M/M/1 --load 0.95 --jobs 20000 -n 100",
     model=_RANDOM_MODEL,
-    study=o.STUDY,
+    study=o.only(o.MEASURING, "warmup") + o.STUDY,
     output=o.OUTPUT,
 )
 def warmup(model: Given, study: Given, output: Given) -> None:
@@ -86,39 +86,42 @@ def replicate(model: Given, study: Given, output: Given) -> None:
 
 @command(
     "--delayed-off 10 --baseline delayed-off=0.1",
-    study=tuple(b._replace(required=True) for b in o.only(o.QUESTION, "baseline")) + _STUDY,
+    question=tuple(one._replace(required=True) for one in o.only(o.QUESTION, "baseline")),
     model=_ANY_MODEL,
+    study=_STUDY,
     output=_STUDY_OUTPUT,
 )
-def compare(model: Given, study: Given, output: Given) -> None:
+def compare(question: Given, model: Given, study: Given, output: Given) -> None:
     """Compare a model with a baseline, on the same jobs."""
-    _study(ts.compare, model, study, output)
+    _study(ts.compare, model, question | study, output)
 
 
 @command(
-    "--queue M/M/1 --vary capacity=10,50 --vary load=0.5:1.5:0.25",
-    study=o.only(o.QUESTION, "vary", "baseline") + _STUDY,
+    "--queue M/M/1 --vary capacity=10,50 --vary load=0.9,1.1",
+    question=o.only(o.QUESTION, "vary", "baseline"),
     model=_ANY_MODEL,
+    study=_STUDY,
     output=_STUDY_OUTPUT,
 )
-def sweep(model: Given, study: Given, output: Given) -> None:
+def sweep(question: Given, model: Given, study: Given, output: Given) -> None:
     """Try every value of one or more parameters."""
-    _study(ts.sweep, model, study, output)
+    _study(ts.sweep, model, question | study, output)
 
 
 @command(
     "traces/day.csv --setup 30s --vary servers=4:12 \\\n"
-    "    --vary delayed-off=0,1m,5m --require 'mean_wait<=15' --minimize server_time",
-    study=o.QUESTION + _STUDY,
+    "    --vary delayed-off=0,1m,5m --require 'mean_wait<=15' \\\n    --minimize server_time",
+    question=o.QUESTION,
     model=_ANY_MODEL,
+    study=_STUDY,
     output=_STUDY_OUTPUT,
 )
-def tune(model: Given, study: Given, output: Given) -> None:
+def tune(question: Given, model: Given, study: Given, output: Given) -> None:
     """Find the best setting that meets your conditions.
 
     A condition holds when the whole interval meets it. The status is 1 if no setting qualifies.
     """
-    if _study(ts.tune, model, study, output).best is None:
+    if _study(ts.tune, model, question | study, output).best is None:
         raise typer.Exit(1)
 
 
@@ -156,7 +159,7 @@ def dist(sample: Given, output: Given) -> None:
 
 @command(
     "traces/route.toml --control hold --end 6000",
-    route=o.argument("file", "[ROUTE.toml]", "The route, which options override.", required=False)
+    route=o.argument("file", "ROUTE.toml", "The route, which options override.", required=False)
     + o.ROUTE,
     run=o.BUS_RUN + o.SEED + o.BUS_FILES,
     output=o.OUTPUT,
@@ -178,7 +181,7 @@ def bus(route: Given, run: Given, output: Given) -> None:
 
 @command(
     "traces",
-    where=o.argument("folder", "[DIR]", "Default: traces.", required=False),
+    where=o.argument("folder", "DIR", "Default: traces.", required=False),
     output=o.only(o.OUTPUT, "json"),
 )
 def samples(where: Given, output: Given) -> None:

@@ -34,7 +34,7 @@ _SOURCE_HELP = (
     "A trace folder, a job log (CSV, TSV, Parquet, JSON Lines, xlsx, SWF), or - for stdin."
 )
 SOURCE = argument("source", "SOURCE", _SOURCE_HELP)
-ANY_SOURCE = argument("source", "[SOURCE]", f"{_SOURCE_HELP} Random jobs without.", required=False)
+ANY_SOURCE = argument("source", "SOURCE", f"{_SOURCE_HELP} Random jobs without.", required=False)
 
 FARM = _under(
     "Farm (times may carry a unit: 250ms, 30s, 10m, 2h)",

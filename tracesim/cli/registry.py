@@ -44,10 +44,12 @@ class _GroupedHelp(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                other = "Argument" if parameter.param_type_name == "argument" else "Help"
-                heading = getattr(parameter, "rich_help_panel", None) or other
-                sections.setdefault(heading, []).append(record)
+            if parameter.param_type_name == "argument":
+                record = (str(parameter.metavar), getattr(parameter, "help", ""))
+                sections = {"Argument": [record], **sections}
+            elif listed := parameter.get_help_record(ctx):
+                heading = getattr(parameter, "rich_help_panel", None) or "Help"
+                sections.setdefault(heading, []).append(listed)
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records)

@@ -22,7 +22,7 @@ from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream
 Kernel = Callable[[FarmState, Any, Any, float], bool]
 
 WORTH_COMPILING = 60_000  # jobs; fewer take less time uncompiled than Numba takes to load
-_FIRST_ROOM = 127
+_FIRST_ROOM = 63
 _NO_JOBS = np.empty(0)
 _compiled: dict[str, Kernel] = {}
 _compiling = threading.Lock()

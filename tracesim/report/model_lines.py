@@ -62,7 +62,7 @@ def job_lines(farm: Farm, workload: Workload, varied: Collection[str] = ()) -> L
     jobs = counted(len(workload), "job") + (f" from {source.name}" if source.name else "")
     if not source.is_log:
         return [("Jobs", jobs), *sizes]
-    return [("Jobs", jobs), ("Read", " ".join(source.reading)), *sizes, *load_line]
+    return [("Jobs", " ".join(source.reading)), *sizes, *load_line]
 
 
 def setting_name(parameters: Mapping[str, Any]) -> str:

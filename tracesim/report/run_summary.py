@@ -59,7 +59,8 @@ def summarize_theory(theory: Theory) -> Summary:
     rows = [(metric_label(name, None), figure(x, 7)) for name, x in theory.metrics.items()]
     tables = [Table("Steady state", ("Metric", "Exact"), rows)]
     if (states := theory.state_probabilities) is not None:
-        first = max(0, int(states.argmax()) - _MOST_STATES // 2)
+        likeliest_count = int(states.argmax())
+        first = likeliest_count - _MOST_STATES // 2 if likeliest_count >= _MOST_STATES else 0
         likeliest = list(enumerate(states[first : first + _MOST_STATES].tolist(), first))
         tables.append(
             Table(
@@ -87,8 +88,7 @@ def headline_metrics(result: FarmResult, metrics: Mapping[str, object]) -> list[
     if farm.capacity:
         names.append("p_loss")
     if farm.setup or farm.delayed_off < math.inf:
-        names += ["mean_in_system", "utilization", "setups", "cancelled_setups"]
-        names += ["server_time", "mean_power"]
+        names += ["mean_in_system", "setups", "cancelled_setups", "server_time", "mean_power"]
     else:
         names += ["mean_in_system", "mean_seen_by_arrivals", "mean_workload", "p_idle"]
         names += ["utilization"]

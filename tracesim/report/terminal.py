@@ -1,7 +1,10 @@
 """A result as text: styled in a terminal, and plain in a pipe."""
 
+import os
+import re
 import sys
 import textwrap
+from typing import Literal
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -16,7 +19,9 @@ _GAP = "  "
 
 def show(result: object, *, metric: str | None = None) -> None:
     """Print a result as the command line does. `metric` chooses what a study's summary is about."""
-    _Printer(Console(file=sys.stdout, force_jupyter=False)).summary(summarize(result, metric))
+    colours: Literal["auto"] | None = None if os.environ.get("NO_COLOR") else "auto"
+    console = Console(file=sys.stdout, force_jupyter=False, color_system=colours)
+    _Printer(console).summary(summarize(result, metric))
 
 
 class _Printer:
@@ -25,7 +30,7 @@ class _Printer:
     def __init__(self, console: Console) -> None:
         self._console = console
         self._width = max(20, min(console.width, _WIDEST_PROSE)) if console.is_terminal else 80
-        self._plus_minus = "±" if console.is_terminal and "utf" in console.encoding else "+/-"
+        self._plus_minus = "±" if "utf" in console.encoding else "+/-"
         self._text = Text()
 
     def summary(self, summary: Summary) -> None:
@@ -70,8 +75,9 @@ class _Printer:
             self._prose(table.note, "dim", len(_GAP))
 
     def _prose(self, text: str, style: str, indent: int = 0) -> None:
-        # A no-break space keeps a figure and its margin on one line.
+        # A no-break space keeps a figure, its margin and its unit on one line.
         text = self._printable(text).replace(f" {self._plus_minus} ", f"\xa0{self._plus_minus}\xa0")
+        text = re.sub(r"(?<=\d) (?=s\b)", "\xa0", text)
         lines = _wrapped(text, self._width - indent)
         self._line(("\n" + " " * indent).join(lines).replace("\xa0", " "), style)
 

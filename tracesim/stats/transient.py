@@ -8,7 +8,9 @@ from tracesim.arrays import Floats
 
 MSER_BATCH = 5
 _FEWEST_BATCHES = 10
-_NEAR_THE_MIDDLE = 0.8  # of the way to the middle of the series
+_NEAR_THE_MIDDLE = 0.9  # of the way to the middle of the series
+# Effective sizes: below these the series is one long drift, and its rest shows no level.
+_ONE_DRIFT, _TOO_LITTLE_LEFT = 2, 10
 
 
 class Cut(NamedTuple):
@@ -20,8 +22,8 @@ def mser(batch_means: Floats) -> Cut:
     """The cut that leaves the mean of the rest with the least squared standard error.
 
     With batches of five this is MSER-5. Only cuts in the first half are tried, as the statistic is
-    mostly noise over a short remainder. A best cut near that bound means that the series was still
-    on its way, and it has not settled.
+    mostly noise over a short remainder. The series has not settled if the best cut is near that
+    bound, or if it drifts so slowly that MSER could mistake a pause for the level.
     """
     count = len(batch_means)
     if count < _FEWEST_BATCHES:
@@ -31,7 +33,21 @@ def mser(batch_means: Floats) -> Cut:
     squares = np.cumsum(deviations**2) - np.cumsum(deviations) ** 2 / left
     squares[squares <= left * (1e-9 * np.abs(batch_means).mean()) ** 2] = 0  # only rounding
     best = int(np.argmin((squares / left**2)[::-1][: count // 2 + 1]))
-    return Cut(best, best < _NEAR_THE_MIDDLE * (count // 2))
+    drifts = (
+        effective_size(batch_means) < _ONE_DRIFT
+        and squares[count - best - 1] > 0
+        and effective_size(batch_means[best:]) < _TOO_LITTLE_LEFT
+    )
+    return Cut(best, best < _NEAR_THE_MIDDLE * (count // 2) and not drifts)
+
+
+def effective_size(series: Floats) -> float:
+    """About how many independent values a slowly changing series is worth.
+
+    It is n (1 - r) / 2, with the lag-1 correlation r taken from the successive differences.
+    """
+    variance = float(series.var())
+    return float((np.diff(series) ** 2).sum()) / (4 * variance) if variance else np.inf
 
 
 def running_mean(series: Floats) -> Floats:

@@ -73,7 +73,9 @@ def open_cluster(
         if scheduler is None:
             client = getattr(executor, "_client", executor)
         else:
-            target = stack.enter_context(_local(workers)) if scheduler == "local" else scheduler
+            target = (
+                stack.enter_context(local_cluster(workers)) if scheduler == "local" else scheduler
+            )
             client = stack.enter_context(_connect(target))
         try:
             yield ClusterPool(client, settings)
@@ -84,7 +86,7 @@ def open_cluster(
             ) from error
 
 
-def _local(workers: int) -> Any:
+def local_cluster(workers: int) -> Any:
     from distributed import LocalCluster
 
     return LocalCluster(

@@ -16,10 +16,10 @@ REFERENCE_FARM = {"servers": 5, "setup": 5, "delayed_off": 0.1}
 _FARM = (*FARM_PARAMETERS, "power")
 _RUN = ("service", "end", "jobs", "seed", "rng")
 _RANDOM = ("queue", "arrival", "arrival_rate", "service_rate", "load")
-_FOLDER = ("gaps", "decimal")
+_FOLDER = ("gaps", "decimal", "time_format")
 _LOG = (
     *(f"{role}_column" for role in ("arrival", "service", "start", "finish")),
-    *("arrival_unit", "service_unit", "time_format", "skip_invalid", "sheet"),
+    *("arrival_unit", "service_unit", "skip_invalid", "sheet"),
 )
 _KENDALL = re.compile(r"(M|D|E\d{1,9}|GI?)/(M|D|E\d{1,9}|GI?)/(\d{1,30})(?:/(\d{1,30}|INF))?")
 

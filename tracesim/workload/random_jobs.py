@@ -173,7 +173,7 @@ class RandomWorkload:
                 rewind, clock = clock, 0.0
                 time_left -= rewind
                 if end is not None:
-                    _check_pace(drawn, 1 - time_left / end)
+                    _check_pace(rewind, time_left)
             count = int(min(block_size, jobs_left, REWIND_EVERY - drawn % REWIND_EVERY))
             gaps, sizes = sampler.draw(count)
             gaps, services = gaps_in_ticks(gaps), sizes_in_ticks(sizes)
@@ -220,10 +220,10 @@ def _rescaled(source: Distribution, mean: Fraction, option: str) -> Distribution
         raise InputError(f"{option}: {error}") from None
 
 
-def _check_pace(drawn: int, share_of_run: float) -> None:
+def _check_pace(last_stretch: float, time_left: float) -> None:
     """Gaps can be far below their mean: from a very skewed distribution or a stuck generator."""
     limits.JOBS.check(
-        drawn / share_of_run if share_of_run > 0 else math.inf,
-        "--end, at the pace of the gaps so far",
+        REWIND_EVERY * time_left / last_stretch if last_stretch else math.inf,
+        "--end, at the pace of the latest gaps",
         "Check --arrival and --rng, or give --jobs instead.",
     )

@@ -72,7 +72,7 @@ class Alarms(Deque[float]):
 
 
 class Queue(Deque[int]):
-    """Jobs that leave oldest first. It takes a key, as a heap does, and ignores it."""
+    """Jobs that leave oldest first. It takes a key, as a tournament does, and ignores it."""
 
     def __init__(self) -> None:
         super().__init__(ints())
@@ -91,85 +91,74 @@ class Stack(Queue):
         return self.pop_newest()
 
 
-class Heap:
-    """Jobs that leave by least key, and for equal keys by least `tie_sign * number[job]`."""
+class Tournament:
+    """Jobs that leave by least key, and for equal keys by least `tie_sign * number[job]`.
+
+    Each job has a leaf of a binary tree, and each node holds the winner of its two children. A
+    change replays the matches on one path. Unlike a heap's, that path is known beforehand and
+    always equally long, so the processor need not guess, which makes it about twice as fast.
+    """
 
     def __init__(self, number: array[int], tie_sign: int = 1) -> None:
-        self.keys = floats()
-        self.jobs = ints()
+        self.keys = array("d", [inf, inf])  # by node. The root is node 1, and inf is no job.
+        self.jobs = ints(2)
+        self.free_leaves = array("q", [1])  # those from the index `size` on
+        self.leaf_of = ints()  # by job
         self.size = 0
         self.number = number
         self.tie_sign = tie_sign
 
     def least_key(self) -> float:
-        key = self.keys[0]
-        return key if self.size else inf
+        return self.keys[1]
 
-    def push(self, job: int, key: float) -> None:
-        self.size += 1
-        self.rise(self.size - 1, job, key)
-
-    def pop(self) -> int:
-        job = self.jobs[0]
-        self.close_hole(0)
-        return job
-
-    def close_hole(self, hole: int) -> None:
-        """Sink the hole to a leaf and fill it with the last entry, which seldom has far to rise."""
-        self.size -= 1
-        last = self.size
-        child = 2 * hole + 1
-        while child < last:
-            child += self.goes_first(self.jobs[child + 1], self.keys[child + 1], child)
-            self.put(hole, self.jobs[child], self.keys[child])
-            hole, child = child, 2 * child + 1
-        if hole < last:
-            self.rise(hole, self.jobs[last], self.keys[last])
-
-    def rise(self, hole: int, job: int, key: float) -> None:
-        while hole > 0:
-            parent = (hole - 1) >> 1
-            if not self.goes_first(job, key, parent):
-                break
-            self.put(hole, self.jobs[parent], self.keys[parent])
-            hole = parent
-        self.put(hole, job, key)
-
-    def goes_first(self, job: int, key: float, rival: int) -> bool:
-        """Whether the job leaves before the entry at the index `rival`."""
-        if key == self.keys[rival]:
-            return self.tie_sign * (self.number[job] - self.number[self.jobs[rival]]) < 0
-        return key < self.keys[rival]
-
-    def put(self, index: int, job: int, key: float) -> None:
-        self.keys[index] = key
-        self.jobs[index] = job
-
-    def reserve(self, room: int) -> None:
-        enlarge(room, self.keys, self.jobs)
-
-
-class IndexedHeap(Heap):
-    """A heap from which any job can be removed."""
-
-    def __init__(self, number: array[int], tie_sign: int = 1) -> None:
-        super().__init__(number, tie_sign)
-        self.index_of = ints()
+    def winner(self) -> int:
+        return self.jobs[1]
 
     def key_of(self, job: int) -> float:
-        return self.keys[self.index_of[job]]
+        return self.keys[self.leaf_of[job]]
+
+    def push(self, job: int, key: float) -> None:
+        leaf = self.leaf_of[job] = self.free_leaves[self.size]
+        self.size += 1
+        self.replay(leaf, job, key)
+
+    def pop(self) -> int:
+        job = self.winner()
+        self.remove(job)
+        return job
 
     def remove(self, job: int) -> None:
-        self.close_hole(self.index_of[job])
+        self.size -= 1
+        leaf = self.free_leaves[self.size] = self.leaf_of[job]
+        self.replay(leaf, job, inf)
 
-    def put(self, index: int, job: int, key: float) -> None:
-        self.keys[index] = key
-        self.jobs[index] = job
-        self.index_of[job] = index
+    def replay(self, node: int, job: int, key: float) -> None:
+        """Put a job in a leaf, and play its matches up to the root."""
+        self.keys[node], self.jobs[node] = key, job
+        while node > 1:
+            rival_key = self.keys[node ^ 1]
+            winner = node ^ (rival_key < key)
+            if rival_key - key == 0:  # unlike ==, this is false for two empty places
+                lead = self.number[self.jobs[node ^ 1]] - self.number[self.jobs[node]]
+                winner = node ^ (self.tie_sign * lead < 0)
+            key = rival_key if rival_key < key else key
+            node >>= 1
+            self.keys[node], self.jobs[node] = key, self.jobs[winner]
 
     def reserve(self, room: int) -> None:
-        super().reserve(room)
-        enlarge(len(self.number), self.index_of)
+        enlarge(len(self.number), self.leaf_of)
+        while (leaves := len(self.free_leaves)) < room:
+            # The tree becomes the left half of one twice as wide, level by level from the leaves.
+            for nodes, empty in ((self.keys, inf), (self.jobs, 0)):
+                nodes *= 2
+                view = np.asarray(nodes)
+                for level in reversed(range(leaves.bit_length())):
+                    width = 1 << level
+                    view[2 * width : 3 * width] = view[width : 2 * width]
+                    view[3 * width : 4 * width] = empty
+            np.asarray(self.leaf_of)[:] += leaves
+            np.asarray(self.free_leaves)[:] += leaves
+            self.free_leaves.frombytes(np.arange(3 * leaves, 4 * leaves, dtype=np.int64).tobytes())
 
 
 class Log:

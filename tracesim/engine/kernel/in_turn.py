@@ -1,15 +1,15 @@
 """Disciplines under which a job keeps its server to the end: fifo, lifo and sjf."""
 
-from tracesim.engine.kernel.containers import Heap, Queue, Stack, set_back
+from tracesim.engine.kernel.containers import Queue, Stack, Tournament, set_back
 from tracesim.engine.kernel.jobs import Jobs
 
 
 class InTurn(Jobs):
-    line: Queue | Heap
+    line: Queue | Tournament
 
     def __init__(self) -> None:
         super().__init__()
-        self.running = Heap(self.number)  # by end time
+        self.running = Tournament(self.number)  # by end time
 
     def next_end(self) -> float:
         return self.running.least_key()
@@ -58,4 +58,4 @@ class Lifo(InTurn):
 class ShortestFirst(InTurn):
     def __init__(self) -> None:
         super().__init__()
-        self.line = Heap(self.number)
+        self.line = Tournament(self.number)

@@ -1,21 +1,21 @@
 """Disciplines under which a new job can take another's server: lcfs-pr and srpt."""
 
-from tracesim.engine.kernel.containers import Heap, IndexedHeap, Stack, enlarge, floats, set_back
+from tracesim.engine.kernel.containers import Stack, Tournament, enlarge, floats, set_back
 from tracesim.engine.kernel.jobs import NO_JOB, Jobs
 
 
 class Preemptive(Jobs):
     """The jobs with the strongest claims are served. The others resume later."""
 
-    line: Stack | Heap
+    line: Stack | Tournament
 
     def __init__(self) -> None:
         super().__init__()
         self.left = floats()  # a waiting job's service still to come
         self.set_aside_at = floats()
         self.waited = floats()  # so far
-        self.running = IndexedHeap(self.number)  # by end time
-        self.claims = IndexedHeap(self.number, -1)  # of equal claims, the later arrival's yields
+        self.running = Tournament(self.number)  # by end time
+        self.claims = Tournament(self.number, -1)  # of equal claims, the later arrival's yields
 
     def claim(self, job: int, end: float) -> float:
         """The strength of a job's claim to a server that would finish it at `end`."""
@@ -91,7 +91,7 @@ class NewestFirst(Preemptive):
 class LeastLeftFirst(Preemptive):
     def __init__(self) -> None:
         super().__init__()
-        self.line = Heap(self.number)
+        self.line = Tournament(self.number)
 
     def claim(self, job: int, end: float) -> float:
         return -end

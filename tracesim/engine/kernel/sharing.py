@@ -2,7 +2,7 @@
 
 from math import inf
 
-from tracesim.engine.kernel.containers import Heap, ints, set_back
+from tracesim.engine.kernel.containers import Tournament, ints, set_back
 from tracesim.engine.kernel.jobs import NO_JOB, Jobs
 
 # Shares such as a third are not exact in any ticks. Times this close, relatively, are one instant.
@@ -11,7 +11,7 @@ WHOLE = 2.0**52  # adding and subtracting this rounds a smaller number to a whol
 
 
 class Sharing(Jobs):
-    """All jobs advance alike, so one measure of progress serves for all, and a heap finds the next.
+    """All jobs advance alike, so one measure of progress serves for all of them.
 
     To the rules, the jobs beyond the number of servers are waiting.
     """
@@ -19,7 +19,7 @@ class Sharing(Jobs):
     def __init__(self, servers: int) -> None:
         super().__init__()
         self.servers = servers
-        self.goals = Heap(self.number)  # the progress at which each job ends
+        self.goals = Tournament(self.number)  # the progress at which each job ends
         self.progress = 0.0  # the service that a job present all along would have had
         self.updated = 0.0
         self.last_crowded = -inf  # the latest time with more jobs than servers
@@ -82,7 +82,7 @@ class Sharing(Jobs):
         if self.goals.size == 0:
             self.end, self.progress = inf, 0.0
             return
-        job = self.goals.jobs[0]
+        job = self.goals.winner()
         if self.goals.size <= self.servers and self.last_crowded <= self.arrival[job]:
             self.end = max(now, self.arrival[job] + self.service[job])  # never slowed, so exact
             return
