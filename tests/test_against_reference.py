@@ -119,6 +119,7 @@ def test_setting_the_clock_back_changes_nothing_but_rounding(discipline, monkeyp
     jobs = ts.RandomWorkload(load=0.9, end=3000)
     plain, plain_records, _ = engine(farm, jobs, compiled=True, block_size=100)
     monkeypatch.setattr(random_jobs, "REWIND_EVERY", 37)
+    monkeypatch.setattr(driver, "REWIND_EVERY", 37)
     rewound, records, _ = engine(farm, jobs, compiled=True, block_size=100)
     assert rewound.metrics == pytest.approx(plain.metrics, rel=1e-9)
     np.testing.assert_allclose(records["departure"], plain_records["departure"], rtol=1e-11)

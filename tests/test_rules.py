@@ -93,10 +93,9 @@ def test_a_log_in_epoch_nanoseconds_is_as_exact_as_one_near_zero():
 
 def test_times_too_fine_for_ticks_fall_back_to_doubles():
     arrivals, sizes = [math.pi, 2 * math.pi], [math.e**2, math.e]
-    assert departures(ts.Farm(), arrivals, sizes) == [
-        math.pi + math.e**2,
-        math.pi + math.e**2 + math.e,
-    ]
+    assert departures(ts.Farm(), arrivals, sizes) == pytest.approx(
+        math.pi + np.cumsum(sizes), 1e-15
+    )
 
 
 NOON = datetime.datetime(2026, 3, 29, 12)

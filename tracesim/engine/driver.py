@@ -17,7 +17,7 @@ from tracesim.engine.measures import Measures, measure
 from tracesim.engine.percentiles import Responses
 from tracesim.errors import InputError
 from tracesim.model import Farm
-from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream
+from tracesim.workload.blocks import BLOCK_SIZE, REWIND_EVERY, Block, JobStream
 
 Kernel = Callable[[FarmState, Any, Any, float], bool]
 
@@ -71,6 +71,7 @@ class Simulation:
         steps = BLOCK_SIZE if listeners else 4 * BLOCK_SIZE  # the logs should fit in the cache
         steps = int(min(steps, 4 * stream.expected_jobs + 16))
         self._state = FarmState(farm, stream.scale, stream.opens, steps)
+        self._state.takes_gaps = not stream.is_trace
         self._state.reserve(_FIRST_ROOM)
         if any(listener.wants_jobs for listener in listeners):
             self._state.job_log = Log(steps * JOB_COLUMNS)
@@ -82,7 +83,8 @@ class Simulation:
         if self._warmup == 0:
             self._open_window()
         for block in self._stream.blocks:
-            self._feed(block)
+            if not self._feed(block):
+                break
         if self._warmup and self._state.arrived <= self._warmup:
             raise no_job_left(self._warmup, self._state.arrived)
         self._advance(_NO_JOBS, _NO_JOBS, self._end)
@@ -94,21 +96,38 @@ class Simulation:
             listener.on_end()
         return measure(self._farm, self._state, self._responses, self._stream.scale)
 
-    def _feed(self, block: Block) -> None:
-        arrivals, services, rewind = block
-        if rewind:
-            self._state.rewind(rewind)
-            self._origin += rewind
-            self._end -= rewind
-        uncounted = self._warmup - self._state.arrived
+    def _feed(self, block: Block) -> bool:
+        """Returns whether all of the block's jobs arrived before the end."""
+        arrivals, services = block
+        state = self._state
+        if state.takes_gaps and state.arrived and state.arrived % REWIND_EVERY == 0:
+            self._rewind()
+        uncounted = self._warmup - state.arrived
         if self._warmup and 0 <= uncounted < len(arrivals):
-            opening = float(arrivals[uncounted])
-            self._advance(arrivals[:uncounted], services[:uncounted], opening)
-            recording.pass_time(self._state, opening)
-            self._open_window()
+            if uncounted:
+                self._advance(arrivals[:uncounted], services[:uncounted], self._end)
             arrivals, services = arrivals[uncounted:], services[uncounted:]
-        if len(arrivals):
-            self._advance(arrivals, services, float(arrivals[-1]))
+            opening = state.arrivals_from + float(arrivals[0])
+            if state.arrived < self._warmup or opening > self._end:
+                return False
+            self._advance(_NO_JOBS, _NO_JOBS, opening)
+            recording.pass_time(state, opening)
+            self._open_window()
+        self._advance(arrivals, services, self._end)
+        return state.taken == len(arrivals)
+
+    def _rewind(self) -> None:
+        """Set the clock back to 0, so that it is as precise late in a run as early."""
+        by = self._state.now
+        self._state.rewind(by)
+        self._origin += by
+        self._end -= by
+        if self._end < inf:  # gaps can stay far below their mean: from a stuck generator, say
+            limits.JOBS.check(
+                REWIND_EVERY * self._end / by if by else inf,
+                "--end, at the pace of the latest gaps",
+                "Check --arrival and --rng, or give --jobs instead.",
+            )
 
     def _advance(self, arrivals: Floats, services: Floats, until: float) -> None:
         state = self._state

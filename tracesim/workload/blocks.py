@@ -7,20 +7,22 @@ from typing import NamedTuple
 from tracesim.arrays import Floats
 
 BLOCK_SIZE = 1 << 14  # small enough for a block's arrays to stay in the processor's cache
+# A random run's clock is set back after so many jobs. No block crosses such a point, so rounding
+# never depends on the block size.
+REWIND_EVERY = 1 << 20
 
 
 class Block(NamedTuple):
     """Consecutive jobs, with their times in ticks."""
 
-    arrivals: Floats
+    arrivals: Floats  # times in a trace, and otherwise gaps
     services: Floats
-    rewind: float = 0.0  # the clock is set back by this first, so that it keeps its precision
 
 
 class JobStream(NamedTuple):
     """One replication's jobs, and the clock that they are timed by."""
 
-    blocks: Iterable[Block]
+    blocks: Iterable[Block]  # they may run on past `end`
     scale: int  # ticks per unit of time
     expected_jobs: float
     is_trace: bool

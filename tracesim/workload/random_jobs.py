@@ -8,17 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from tracesim import limits
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
 from tracesim.text import values
 from tracesim.ticks import as_fraction, common_scale, in_ticks
-from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream
+from tracesim.workload.blocks import BLOCK_SIZE, REWIND_EVERY, Block, JobStream
 from tracesim.workload.distributions import Distribution, distribution
 from tracesim.workload.streams import Rng, Sampler, rng_named
 
 DEFAULT_END = 10_000.0
-REWIND_EVERY = 1 << 20  # jobs; a fixed count, so that rounding never depends on the block size
 # Setting one of these parameters drops the other.
 RIVALS = {"end": "jobs", "jobs": "end", "load": "arrival_rate", "arrival_rate": "load"}
 
@@ -165,27 +163,16 @@ class RandomWorkload:
         gaps_in_ticks = Scaler(self.arrival, Fraction(scale))
         sizes_in_ticks = Scaler(self.service, scale / as_fraction(speed))
         jobs_left = self.jobs or math.inf
-        time_left = math.inf if end is None else end
-        drawn, clock = 0, 0.0
-        while jobs_left:
-            rewind = 0.0
-            if drawn and drawn % REWIND_EVERY == 0:
-                rewind, clock = clock, 0.0
-                time_left -= rewind
-                if end is not None:
-                    _check_pace(rewind, time_left)
+        time_left = math.inf if end is None else end * (1 + 1e-9)  # the engine rounds otherwise
+        drawn = 0
+        while jobs_left and time_left >= 0:
             count = int(min(block_size, jobs_left, REWIND_EVERY - drawn % REWIND_EVERY))
             gaps, sizes = sampler.draw(count)
-            gaps, services = gaps_in_ticks(gaps), sizes_in_ticks(sizes)
-            gaps[0] += clock
-            arrivals = np.cumsum(gaps)
-            clock = float(arrivals[-1])
-            if clock > time_left:
-                within = np.searchsorted(arrivals, time_left, side="right")
-                yield Block(arrivals[:within], services[:within], rewind)
-                return
-            yield Block(arrivals, services, rewind)
+            block = Block(gaps_in_ticks(gaps), sizes_in_ticks(sizes))
             drawn, jobs_left = drawn + count, jobs_left - count
+            if end is not None:
+                time_left -= block.arrivals.sum()
+            yield block
 
 
 class Scaler:
@@ -218,12 +205,3 @@ def _rescaled(source: Distribution, mean: Fraction, option: str) -> Distribution
         return source.with_mean(float(mean))
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
-
-
-def _check_pace(last_stretch: float, time_left: float) -> None:
-    """Gaps can be far below their mean: from a very skewed distribution or a stuck generator."""
-    limits.JOBS.check(
-        REWIND_EVERY * time_left / last_stretch if last_stretch else math.inf,
-        "--end, at the pace of the latest gaps",
-        "Check --arrival and --rng, or give --jobs instead.",
-    )

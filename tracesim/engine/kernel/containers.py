@@ -96,7 +96,7 @@ class Tournament:
 
     Each job has a leaf of a binary tree, and each node holds the winner of its two children. A
     change replays the matches on one path. Unlike a heap's, that path is known beforehand and
-    always equally long, so the processor need not guess, which makes it about twice as fast.
+    always equally long, so the processor has nothing to guess.
     """
 
     def __init__(self, number: array[int], tie_sign: int = 1) -> None:
@@ -128,22 +128,26 @@ class Tournament:
         return job
 
     def remove(self, job: int) -> None:
+        self.make_way(job)
+        self.replay(self.leaf_of[job], job, inf)
+
+    def make_way(self, job: int) -> None:
+        """Remove a job just before a push, which takes its leaf and so replays its matches."""
         self.size -= 1
-        leaf = self.free_leaves[self.size] = self.leaf_of[job]
-        self.replay(leaf, job, inf)
+        self.free_leaves[self.size] = self.leaf_of[job]
 
     def replay(self, node: int, job: int, key: float) -> None:
         """Put a job in a leaf, and play its matches up to the root."""
         self.keys[node], self.jobs[node] = key, job
         while node > 1:
-            rival_key = self.keys[node ^ 1]
-            winner = node ^ (rival_key < key)
-            if rival_key - key == 0:  # unlike ==, this is false for two empty places
-                lead = self.number[self.jobs[node ^ 1]] - self.number[self.jobs[node]]
-                winner = node ^ (self.tie_sign * lead < 0)
-            key = rival_key if rival_key < key else key
+            rival_key, rival = self.keys[node ^ 1], self.jobs[node ^ 1]
+            job += (rival - job) * (rival_key < key)  # a choice without a jump to mispredict
+            # Unlike ==, the subtraction finds no tie between two empty places.
+            if rival_key - key == 0 and self.tie_sign * (self.number[rival] - self.number[job]) < 0:
+                job = rival
+            key = min(key, rival_key)
             node >>= 1
-            self.keys[node], self.jobs[node] = key, self.jobs[winner]
+            self.keys[node], self.jobs[node] = key, job
 
     def reserve(self, room: int) -> None:
         enlarge(len(self.number), self.leaf_of)

@@ -28,7 +28,12 @@ class InTurn(Jobs):
         return job
 
     def finish(self, now: float) -> int:
-        return self.running.pop()
+        job = self.running.winner()
+        if self.line.size:
+            self.running.make_way(job)
+        else:
+            self.running.remove(job)
+        return job
 
     def time_waited(self, job: int, now: float) -> float:
         return self.start[job] - self.arrival[job]

@@ -61,7 +61,7 @@ class Jobs:
         raise NotImplementedError
 
     def finish(self, now: float) -> int:
-        """The job that ends now leaves its server, and is returned."""
+        """The job that ends now leaves, and is returned. If any waits, `serve_next` follows."""
         raise NotImplementedError
 
     def time_waited(self, job: int, now: float) -> float:

@@ -36,9 +36,10 @@ class Preemptive(Jobs):
         if self.claim(job, now + self.service[job]) <= self.claims.least_key():
             self.wait(job, now)
             return NO_JOB
-        weakest = self.claims.pop()
+        weakest = self.claims.winner()
         self.set_aside(weakest, now, self.running.key_of(weakest) - now)
-        self.running.remove(weakest)
+        self.running.make_way(weakest)
+        self.claims.make_way(weakest)
         self.serve(job, now, self.endless[weakest])
         return weakest
 
@@ -49,8 +50,13 @@ class Preemptive(Jobs):
         return job
 
     def finish(self, now: float) -> int:
-        job = self.running.pop()
-        self.claims.remove(job)
+        job = self.running.winner()
+        if self.line.size:
+            self.running.make_way(job)
+            self.claims.make_way(job)
+        else:
+            self.running.remove(job)
+            self.claims.remove(job)
         return job
 
     def time_waited(self, job: int, now: float) -> float:

@@ -20,7 +20,7 @@ from tracesim.engine.kernel.state import FarmState
 def run_events(
     farm: FarmState, arrivals: Sequence[float], services: Sequence[float], until: float
 ) -> bool:
-    """Handle a block's arrivals and all events up to `until`, or if inf to the last job's end.
+    """Handle events up to `until` or the block's last arrival. An empty block drains the farm.
 
     Returns False where it has stopped early, for the driver to empty the logs and reserve room.
     """
@@ -28,8 +28,8 @@ def run_events(
         if farm.jobs.count == farm.jobs.room:
             return False
         if farm.taken < len(arrivals):
-            arrival = arrivals[farm.taken]
-        elif until == inf and farm.jobs.count == 0:
+            arrival = farm.arrivals_from + arrivals[farm.taken]
+        elif len(arrivals) > 0 or (until == inf and farm.jobs.count == 0):
             return True
         else:
             arrival = inf
@@ -64,6 +64,8 @@ def arrive(farm: FarmState, service: float) -> None:
     number = farm.arrived
     farm.arrived += 1
     farm.taken += 1
+    if farm.takes_gaps:
+        farm.arrivals_from = farm.now
     farm.tally.seen_by_arrivals += farm.jobs.count
     if farm.jobs.count == farm.capacity:
         note_loss(farm, number)

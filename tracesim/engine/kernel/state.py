@@ -55,6 +55,8 @@ class FarmState:
         self.now = now
         self.arrived = 0
         self.taken = 0  # arrivals from the present block
+        self.takes_gaps = False  # blocks hold gaps, not times: adding them up here costs nothing
+        self.arrivals_from = 0.0  # the time from which the block's next arrival counts
         self.jobs: Jobs = (
             Sharing(farm.servers) if farm.discipline == "ps" else _DISCIPLINES[farm.discipline]()
         )
@@ -87,5 +89,6 @@ class FarmState:
     def rewind(self, by: float) -> None:
         """Set every time back."""
         self.now -= by
+        self.arrivals_from -= by
         self.jobs.rewind(by)
         set_back(by, self.setups.items, self.timers.items)
