@@ -9,8 +9,10 @@ from tracesim.arrays import Floats, Ints
 from tracesim.engine.listeners import EventRows, Listener
 
 SERIES = ("in_system", "workload", "busy", "setup", "idle")
+_WORK = SERIES.index("workload")
 _MOST_EVENTS = 2_000
 _MOST_SPANS = 1_024
+_HEADROOM = 1.05  # so that a run a little longer than expected does not halve its spans
 
 
 class History(Listener):
@@ -27,7 +29,7 @@ class History(Listener):
         self.events: EventRows | None = None
         self._speed = speed
         self._start = 0.0
-        self._width = (expected_span or 1e-9) / (_MOST_SPANS - 1)
+        self._width = _HEADROOM * expected_span / _MOST_SPANS
         self._last: Floats | None = None  # the latest event's time and series
         self._least = np.full((len(SERIES), _MOST_SPANS), np.inf)
         self._greatest = np.zeros((len(SERIES), _MOST_SPANS))
@@ -41,13 +43,8 @@ class History(Listener):
     def greatest(self, series: str) -> Floats:
         return self._greatest[SERIES.index(series), : len(self.edges) - 1]
 
-    def mean(self, series: str) -> Floats:
-        lengths = np.diff(self.edges)
-        area = self._area[SERIES.index(series), : len(lengths)]
-        return np.divide(area, lengths, out=self.greatest(series).copy(), where=lengths > 0)
-
-    def coarse_means(self, series: Sequence[str], most: int) -> tuple[Floats, list[Floats]]:
-        """The edges of at most so many longer spans, and each series' mean in them."""
+    def means(self, series: Sequence[str], most: int) -> tuple[Floats, list[Floats]]:
+        """The spans joined into at most so many: their edges, and each series' mean in them."""
         spans = len(self.edges) - 1
         firsts = np.arange(0, spans, math.ceil(spans / most))
         edges = self.edges[np.append(firsts, spans)]
@@ -62,6 +59,8 @@ class History(Listener):
         self._keep_if_few(rows)
         if self._last is None:
             self._start = rows.time[0]
+            # However short the run, its edges must be distinct doubles.
+            self._width = max(self._width, 4 * math.ulp(self._start), 1e-12)
             self._last = np.array([getattr(rows, name)[0] for name in ("time", *SERIES)])
         states = np.empty((len(self._last), len(rows.time) + 1))
         states[:, 0] = self._last
@@ -90,7 +89,7 @@ class History(Listener):
         places = np.searchsorted(states[0], cuts)
         if len(cuts):
             halves = states[:, places - 1]
-            halves[2] = self._work_left(halves, cuts - halves[0])
+            halves[1 + _WORK] = self._work_left(halves, cuts - halves[0])
             halves[0] = cuts
             states = np.insert(states, places, halves, axis=1)
         opening = np.append(0, places + np.arange(len(cuts)))
@@ -98,7 +97,9 @@ class History(Listener):
         spans, series = slice(first, last + 1), states[1:]
         self._fold(np.maximum, self._greatest[:, spans], series, opening)
         self._fold(np.minimum, self._least[:, spans], series, opening)
-        states[2] = self._work_left(states, lasts / 2)  # its mean until the next event
+        work_at_end = self._work_left(states, lasts)
+        self._fold(np.minimum, self._least[_WORK : _WORK + 1, spans], work_at_end[None], opening)
+        series[_WORK] = (series[_WORK] + work_at_end) / 2  # its mean until the next event
         self._fold(np.add, self._area[:, spans], np.multiply(series, lasts, out=series), opening)
 
     def _work_left(self, states: Floats, after: Floats) -> Floats:

@@ -22,7 +22,7 @@ _Column = Mapping[str, float] | Mapping[str, Estimate]
 
 
 def metric_tables(result: object) -> list[Table]:
-    """None for a result whose summary is complete."""
+    """There are none for a result whose summary is complete."""
     match result:
         case Run():
             columns = {"Value": result.metrics, **_exact(result.theory)}
@@ -76,4 +76,7 @@ def _by_setting(title: str, sweep: Sweep, names: Sequence[str]) -> Table:
 
 
 def _cell(value: float | Estimate | None) -> str:
-    return with_margin(value) if isinstance(value, Estimate) else figure(value)
+    if not isinstance(value, Estimate):
+        return figure(value)
+    is_whole = value.mean.is_integer() and abs(value.mean) < 1e15 and not value.half_width > 0
+    return figure(int(value.mean)) if is_whole else with_margin(value)

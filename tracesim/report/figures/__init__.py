@@ -83,7 +83,8 @@ def _measure(metric: str | None, row: Row) -> Measure:
     return measure
 
 
-def _model(result: object) -> str:
+def _model(result: object) -> list[str]:
     """A figure that is passed on alone still says what ran."""
     lines = summarize(result).model
-    return "  ·  ".join(f"{label}: {text}" for label, text in lines if label != "Read")
+    first_sentences = ((label, text.partition(". ")[0]) for label, text in lines)
+    return [f"{label}: {text}" for label, text in first_sentences]

@@ -41,20 +41,20 @@ def draw_generator_check(check: DistCheck) -> Iterator[Drawing]:
     from_zero(histogram)
 
     places = np.union1d(
-        (np.geomspace if is_heavy else np.linspace)(low, high, _POINTS), values[:99]
+        (np.geomspace if is_heavy else np.linspace)(low, high, _POINTS), values[:_POINTS]
     )
     exact = np.where(places < 0, 0.0, cdf(source, np.maximum(places, 0)))
-    function.step(places, _share_up_to(variates, places), where="post", color=SKY, linewidth=3.5)
     joining = "steps-post" if isinstance(source, DISCRETE) else "default"
+    function.plot(places, _share_up_to(variates, places), c=SKY, linewidth=3.5, drawstyle=joining)
     function.plot(places, exact, color=INK, linewidth=1.2, drawstyle=joining)
     label(function.yaxis, "Share at or below the value")
     for axes in (histogram, function):
         label(axes.xaxis, "Value", whole=isinstance(source, Poisson), ticks=4)
 
     test = check.test
-    notes = [] if test.p_value is None else [f"{test.name} test: p = {test.p_value:.3g}."]
+    notes = [] if test.p_value is None else [f"The {test.name} test gives p = {test.p_value:.3g}."]
     if outside := np.count_nonzero((variates < low) | (variates > high)):
-        notes.append(f"The axes leave out the {outside:,} most extreme variates.")
+        notes.append(f"Variates beyond the axes: {outside:,}.")
     title = f"{check.n:,} variates against {legible(str(source), 60)}"
     yield Drawing("fit", figure, title, " ".join(notes))
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from tracesim.arrays import Floats
 from tracesim.engine.history import History
 from tracesim.engine.kernel.recording import ARRIVAL
 from tracesim.engine.listeners import EventRows
@@ -58,7 +59,7 @@ def draw_lanes(run: Run, history: History) -> Drawing | None:
     time_axis(jobs, history, run.workload.time_unit, margin=0.02)
     note = "Jobs are numbered in order of arrival. A server is off where its lane is empty."
     if lanes < farm.servers:
-        note += " The other servers stay off."
+        note += " The rest stay off."
     return Drawing("lanes", figure, "What each server did", note)
 
 
@@ -81,9 +82,17 @@ def _draw_arrivals(axes: Axes, events: EventRows, digit: float) -> None:
     axes.plot(times[~lost], height[~lost], "v", color=INK, markersize=4)
     if lost.any():
         axes.plot(times[lost], height[lost], "x", color=RED, label="Lost job")
-    free_from = -np.inf
-    for number, time in enumerate(times.tolist(), 1):
-        reach = digit * (len(str(number)) + 0.5) / 2
-        if time - reach >= free_from:
-            axes.text(time, _ARRIVALS, str(number), size=8, ha="center", va="bottom")
-            free_from = time + reach
+    for middle, text in _arrival_labels(times, digit):
+        axes.text(middle, _ARRIVALS, text, size=8, ha="center", va="bottom")
+
+
+def _arrival_labels(times: Floats, digit: float) -> list[tuple[float, str]]:
+    """Arrivals that are too close for a number each share one label, such as 6-9."""
+    groups: list[tuple[int, float, str]] = []  # the first job, the middle and the text
+    for last, time in enumerate(times.tolist()):
+        first, middle, text = last, time, str(last + 1)
+        while groups and middle - groups[-1][1] < digit * (len(text + groups[-1][2]) + 1.2) / 2:
+            first = groups.pop()[0]
+            middle, text = (times[first] + time) / 2, f"{first + 1}-{last + 1}"
+        groups.append((first, middle, text))
+    return [(middle, text) for _, middle, text in groups]

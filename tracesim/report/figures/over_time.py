@@ -2,14 +2,16 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from tracesim.engine.history import History
-from tracesim.report.figures.palette import BLUE, GREY, INK, SERVER_STATES
+from tracesim.report.figures.palette import BLUE, GREY, INK, SERVER_STATES, SILVER
 from tracesim.report.figures.scales import from_zero, label, time_label
 from tracesim.report.figures.sheet import Drawing, blank
 from tracesim.study.single import Run
 
-_MOST_SERVER_SPANS = 128  # stacked colours blur if they are cut finer
+_MOST_MEANS = 128  # more would be a blur
+_LONGER_UNITS = {"days": 86_400, "h": 3_600, "min": 60}
 
 
 def draw_timeline(run: Run, history: History) -> Drawing:
@@ -20,7 +22,8 @@ def draw_timeline(run: Run, history: History) -> Drawing:
     _mark_warmup(jobs, run, history)
     time_axis(servers, history, run.workload.time_unit)
     figure.align_ylabels()
-    return Drawing("timeline", figure, "Jobs and servers over time", _note(history))
+    note = _note(history) if run.metrics["arrived"] else "No job arrived."
+    return Drawing("timeline", figure, "Jobs and servers over time", note)
 
 
 def draw_work(run: Run, history: History) -> Drawing:
@@ -38,7 +41,7 @@ def draw_work(run: Run, history: History) -> Drawing:
         axes.axhline(mean, color=BLUE, linestyle="--", label=f"Time average, {mean:,.4g}")
     _mark_warmup(axes, run, history)
     from_zero(axes)
-    label(axes.yaxis, "Unfinished work\n(units of size)")
+    label(axes.yaxis, "Unfinished work (units of size)")
     time_axis(axes, history, run.workload.time_unit)
     return Drawing("work", figure, "Unfinished work over time", _note(history))
 
@@ -57,15 +60,26 @@ def time_axis(axes: Axes, history: History, time_unit: str | None, margin: float
     start, end = history.edges[[0, -1]]
     spare = margin * (end - start) if end > start else max(1.0, 1e-6 * end)
     axes.set_xlim(start - spare, end + spare)
-    label(axes.xaxis, time_label("Time", time_unit), ticks=7 if end < 1e4 * (end - start) else 3)
+    is_far = end > 1e3 * (end - start)  # from 0, so that the ticks have many digits
+    label(axes.xaxis, time_label("Time", time_unit), ticks=3 if is_far else 7)
+    for unit, seconds in _LONGER_UNITS.items():
+        if time_unit == "s" and end - start >= 5 * seconds and not is_far:
+            ticks = MaxNLocator(8, steps=[1, 2, 3, 5, 10]).tick_values(
+                start / seconds, end / seconds
+            )
+            inside = [tick for tick in ticks if start - spare <= tick * seconds <= end + spare]
+            axes.set_xticks([tick * seconds for tick in inside], [f"{x:,.10g}" for x in inside])
+            axes.set_xlabel(time_label("Time", unit))
+            break
 
 
 def _draw_spans(axes: Axes, history: History, series: str, name: str) -> None:
     least, greatest = history.least(series), history.greatest(series)
-    band = f"{name}, least to greatest"
-    axes.stairs(greatest, history.edges, baseline=least, fill=True, color="#C3CAD3", label=band)
-    mean = history.mean(series)
-    axes.stairs(mean, history.edges, baseline=None, color=INK, lw=0.7, label=f"{name}, mean")
+    # A span is thinner than a dot on the page, so a lone peak needs the outline to be seen.
+    band = axes.stairs(greatest, history.edges, baseline=least, fill=True, label=f"{name}, range")
+    band.set(color=SILVER, linewidth=0.5)
+    edges, (mean,) = history.means([series], _MOST_MEANS)
+    axes.stairs(mean, edges, baseline=None, color=INK, linewidth=1, label=f"{name}, mean")
 
 
 def _draw_servers(axes: Axes, history: History, servers: int) -> None:
@@ -73,7 +87,7 @@ def _draw_servers(axes: Axes, history: History, servers: int) -> None:
         edges = np.append(events.time, events.time[-1])
         counts = [getattr(events, state) for state in SERVER_STATES]
     else:
-        edges, counts = history.coarse_means(list(SERVER_STATES), _MOST_SERVER_SPANS)
+        edges, counts = history.means(list(SERVER_STATES), _MOST_MEANS)
     below = np.zeros(len(edges) - 1)
     for (state, colour), count in zip(SERVER_STATES.items(), counts, strict=True):
         if count.any():
@@ -83,7 +97,9 @@ def _draw_servers(axes: Axes, history: History, servers: int) -> None:
     if servers <= 4 * max(below.max(), 1):  # or it would flatten the rest
         axes.axhline(servers, color=GREY, linestyle=":", label="All servers")
     from_zero(axes)
-    label(axes.yaxis, "Servers" if events else "Servers, mean", whole=below.max() >= 1, ticks=5)
+    label(
+        axes.yaxis, "Servers" if events else "Servers, mean", whole=not 0 < below.max() < 1, ticks=5
+    )
 
 
 def _mark_warmup(axes: Axes, run: Run, history: History) -> None:
@@ -94,4 +110,4 @@ def _mark_warmup(axes: Axes, run: Run, history: History) -> None:
 def _note(history: History) -> str:
     if history.events:
         return ""
-    return f"The run is cut into {len(history.edges) - 1:,} spans, each of which keeps its peak."
+    return f"The range is the least to the greatest in each of {len(history.edges) - 1:,} spans."

@@ -9,6 +9,7 @@ SKY = "#56B4E9"
 
 INK = "#1F2933"
 GREY = "#616E7C"
+SILVER = "#B8C0CA"
 PALE = "#E4E7EB"
 
 # Each line has a marker of its own too, for print in black and white.

@@ -1,6 +1,7 @@
 """Where a varied parameter's values go along an axis."""
 
 import math
+import re
 import statistics
 import textwrap
 from collections.abc import Iterable
@@ -94,7 +95,7 @@ class ParameterAxis:
 
 
 def _broken(text: str, width: int) -> str:
-    """A distribution in lines, which end after a colon or a comma where they can."""
+    """A distribution that is too long for one line has its name and each key on their own."""
     if len(text) <= width:
         return text
-    return textwrap.fill(text.replace(":", ": ").replace(",", ", "), width)
+    return "\n".join(textwrap.fill(part, width) for part in re.split(r"(?<=[:,])", text))

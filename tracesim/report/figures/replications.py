@@ -43,23 +43,25 @@ def draw_comparison(comparison: Comparison, measure: Measure) -> Iterator[Drawin
     name, baseline = measure.metric, comparison.baseline
     theirs = legible(setting_name(baseline.parameters), 50)
     ours = legible(setting_name(comparison.parameters), 50)
-    title = f"{METRICS[name].label} against the baseline"
+    title = f"{METRICS[name].label} with {ours} and with {theirs}"
     if comparison.replications == 1:
         yield _draw_replays(comparison, name, (f"Baseline: {theirs}", ours), title)
         return
     figure = blank(4.6)
     both, gain = figure.subplots(2, sharex=True)
     before, after = baseline.samples[name], comparison.samples[name]
-    _draw_samples(both, before, baseline.metrics[name], f"Baseline, {theirs}", ORANGE, "s")
+    _draw_samples(both, before, baseline.metrics[name], theirs, ORANGE, "s")
     _draw_samples(both, after, comparison.metrics[name], ours, BLUE, "o")
     _draw_samples(gain, before - after, comparison.improvement[name], "Improvement", GREEN, "D")
-    gain.axhline(0, color=GREY, linewidth=1)
+    if (before <= after).any() and (before >= after).any():  # or 0 would squeeze the dots
+        gain.axhline(0, color=GREY, linewidth=1)
+    both.set_ymargin(0.12)
     _label(both, Measure(name), comparison)
     _label(gain, Measure(name, of_improvement=True), comparison)
     both.set_xlabel("")
-    gain.set_ylabel(f"Improvement\n({METRICS[name].unit(comparison.workload.time_unit)})")
+    gain.set_ylabel(f"Improvement ({METRICS[name].unit(comparison.workload.time_unit)})")
     figure.align_ylabels()
-    note = f"{_how_to_read(comparison)} Improvement is the baseline minus this model."
+    note = f"{_how_to_read(comparison)} Each pair has the same jobs."
     yield Drawing("comparison", figure, title, note)
 
 
@@ -96,7 +98,7 @@ def _draw_replays(comparison: Comparison, name: str, sides: tuple[str, str], tit
     axes.set(xlim=(0, 1.25 * np.nan_to_num(values).max() or 1), ylim=(1.6, -0.6))
     axes.grid(False, axis="y")
     unit = comparison.workload.time_unit
-    label(axes.xaxis, measure_label(Measure(name), unit).replace("\n", " "), ticks=5)
+    label(axes.xaxis, measure_label(Measure(name), unit), ticks=5)
     return Drawing("comparison", figure, title, "A replay is exact, so it has no intervals.")
 
 

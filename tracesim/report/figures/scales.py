@@ -16,14 +16,17 @@ class _Numbers(Formatter):
     """Ticks as people write them, each whole: 20,000 and 1.5M, with no offset in a corner."""
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        largest = max(map(abs, values), default=0.0)
-        return [self(0.0 if abs(value) < 1e-13 * largest else value) for value in values]
+        are_round = all(float(f"{value:.4g}") == value for value in values if abs(value) >= 1e6)
+        return [self._abridged(value) if are_round else self(value) for value in values]
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        for size, suffix in ((1e9, "G"), (1e6, "M")):
+        return self.fix_minus(f"{x:,.13g}") if x else "0"
+
+    def _abridged(self, x: float) -> str:
+        for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
             if size <= abs(x) < 1000 * size:
-                return self.fix_minus(f"{x / size:.10g}{suffix}")
-        return self.fix_minus(f"{x:,.10g}")
+                return self(x / size) + suffix
+        return self(x)
 
 
 def label(axis: Axis, text: str, *, whole: bool = False, ticks: int | None = None) -> None:
@@ -55,9 +58,7 @@ def measure_label(measure: Measure, time_unit: str | None) -> str:
     """The name with its unit, unless the name already says it."""
     metric = METRICS[measure.metric]
     name, unit = measure_name(measure), metric.unit(time_unit)
-    if unit in name.lower():
-        return name
-    return f"{name}\n({unit})" if len(name + unit) > 30 else f"{name} ({unit})"
+    return name if unit in name.lower().split() else f"{name} ({unit})"
 
 
 def level(confidence: float) -> str:

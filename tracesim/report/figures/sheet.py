@@ -3,7 +3,9 @@
 These get strips of their own above and below the axes, so that they can never cover data.
 """
 
+import re
 import textwrap
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import IO, Any, NamedTuple
 
@@ -20,7 +22,8 @@ from tracesim.report.figures.palette import GREY, INK, PALE
 WIDTH = 7.2  # inches
 _MARGIN = 0.1
 _DOTS_PER_INCH = 150
-_MOST_LEGEND_COLUMNS = 6
+_LETTERS_PER_INCH = 13.5
+_MOST_LEGEND_COLUMNS = 7
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # a user's file name may hold a $
     "text.color": INK,
@@ -65,14 +68,15 @@ def house_style() -> AbstractContextManager[None]:
 
 def blank(height: float = 3.4) -> Figure:
     """A figure with so many inches for its axes."""
-    figure = Figure((WIDTH, height))
+    figure = Figure((WIDTH, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
 
-def framed(drawing: Drawing, small_print: str = "") -> Figure:
+def framed(drawing: Drawing, small_print: Sequence[str] = ()) -> Figure:
     """The figure, made taller to hold its title, note, legend and small print."""
     figure = drawing.figure
+    _wrap_side_labels(figure)
 
     def below_top(inches: float) -> Any:
         return figure.transFigure + ScaledTranslation(_MARGIN, -inches, figure.dpi_scale_trans)
@@ -87,16 +91,22 @@ def framed(drawing: Drawing, small_print: str = "") -> Figure:
     if drawing.note:
         note = _wrapped(drawing.note, 104)
         top += height(figure.text(s=note, size=9, c=GREY, transform=below_top(top), **corner))
-        top += 0.06
+        top += 0.09
     if legend := _legend(figure):
         legend.set_bbox_to_anchor((0, 1), below_top(top))
         top += height(legend) + 0.04
     if small_print:
-        text = _wrapped(small_print, 124)
+        text = _packed(small_print, 124)
         inset = ScaledTranslation(_MARGIN, _MARGIN, figure.dpi_scale_trans)
         bottom += height(figure.text(0, 0, text, size=7.5, c=GREY, va="bottom", transform=inset))
+        bottom += 0.08
 
-    whole = top + figure.get_figheight() + bottom
+    turned = sum(  # names that stand on end would take their room from the axes
+        max((height(name) for name in axes.get_xticklabels() if name.get_rotation()), default=0)
+        for axes in figure.axes
+        if (place := axes.get_subplotspec()) and place.is_first_col()
+    )
+    whole = top + figure.get_figheight() + turned + bottom
     figure.set_figheight(whole)
     room = (0, bottom / whole, 1, 1 - (top + bottom) / whole)
     figure.set_layout_engine(ConstrainedLayoutEngine(rect=room, w_pad=_MARGIN, h_pad=0.06))
@@ -118,6 +128,26 @@ def legible(text: str, longest: int = 400) -> str:
 
 def _wrapped(text: str, width: int) -> str:
     return textwrap.fill(legible(text), width, break_on_hyphens=False)
+
+
+def _packed(parts: Sequence[str], width: int) -> str:
+    """As many whole parts in a line as fit."""
+    lines = [parts[0]]
+    for part in parts[1:]:
+        if len(joined := f"{lines[-1]}  ·  {part}") <= width:
+            lines[-1] = joined
+        else:
+            lines.append(part)
+    return "\n".join(_wrapped(line, width) for line in lines)
+
+
+def _wrap_side_labels(figure: Figure) -> None:
+    """No label may be longer than its axis. A unit stays in one piece."""
+    for axes in figure.axes:
+        letters = _LETTERS_PER_INCH * axes.get_position().height * figure.get_figheight()
+        bound = re.sub(r"\(.*\)|log scale", lambda m: m[0].replace(" ", "\xa0"), axes.get_ylabel())
+        lines = textwrap.fill(bound, max(int(letters), 16), break_long_words=False)
+        axes.yaxis.label.set_text(lines.replace("\xa0", " "))
 
 
 def _legend(figure: Figure) -> Legend | None:

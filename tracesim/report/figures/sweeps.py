@@ -1,25 +1,17 @@
-"""A metric across the settings of a sweep or a tuning.
-
-One parameter runs along the axis, a second has a line for each value, and any others make panels.
-"""
+"""A metric across the settings of a sweep or a tuning."""
 
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
-from matplotlib.figure import Figure
 
-from tracesim.report.figures.palette import GREY, INK, LINES, MARKERS, RAMP, RED
-from tracesim.report.figures.parameter_axis import ParameterAxis
+from tracesim.report.figures.arrangement import Arrangement, Line
+from tracesim.report.figures.palette import GREY, INK, RED
 from tracesim.report.figures.scales import label, level, measure_label, measure_name, say_instead
 from tracesim.report.figures.sheet import Drawing, blank, legible
-from tracesim.report.model_lines import setting_name, shown
+from tracesim.report.model_lines import setting_name
 from tracesim.study.conditions import Figure as Measure
 from tracesim.study.parameters import option_name
 from tracesim.study.replication import Sweep
@@ -28,16 +20,14 @@ from tracesim.study.tuning import Tuning
 from tracesim.text.values import plain
 
 _ALSO_WORTH_SEEING = ("mean_response", "p99_response", "p_loss", "mean_power")
-_MOST_PANELS = 6
-_MOST_LINES = 40
-_WIDE_RANGE = 30  # from here on, a linear axis would flatten the small values
+_WIDE_RANGE = 15  # from here on, a linear axis would flatten the small values
 
 
 def draw_sweep(sweep: Sweep, measure: Measure | None) -> Iterator[Drawing]:
     chart = _Chart(sweep)
     required = [condition.figure for condition in chart.conditions]
     main = measure or next(iter(required), Measure("mean_response"))
-    yield chart.draw(main, with_cost=chart.cost is not None)
+    yield chart.draw(main, chart.cost)
     others = [*required, *([chart.cost] if chart.cost else [])]
     if sweep.rows[0].baseline:
         others.append(Measure(main.metric, of_improvement=True))
@@ -49,146 +39,90 @@ def draw_sweep(sweep: Sweep, measure: Measure | None) -> Iterator[Drawing]:
 
 class _Chart:
     def __init__(self, sweep: Sweep) -> None:
-        self._sweep, self._unit = sweep, sweep.workload.time_unit
-        self._tuning = tuning = sweep if isinstance(sweep, Tuning) else None
+        self._sweep, self._rows, self._unit = sweep, sweep.rows, sweep.workload.time_unit
+        tuning = sweep if isinstance(sweep, Tuning) else None
         self.conditions = tuning._conditions if tuning else []
         self.cost = tuning._cost if tuning else None
         self._chosen = (tuning.best or tuning.closest) if tuning else None
-        verdicts = zip(tuning.rows, tuning.qualifies, strict=True) if tuning else ()
-        self._failing = {row for row, qualifies in verdicts if not qualifies}
+        self._pareto = (tuning.pareto if tuning else None) or []
+        sound = tuning.qualifies if tuning else [row.settled is not False for row in self._rows]
+        self._failing = {row for row, passes in zip(self._rows, sound, strict=True) if not passes}
+        self._arrangement = Arrangement(self._rows, self._chosen)
 
-        rows = sweep.rows
-        varied = [ParameterAxis(n, (r.parameters[n] for r in rows)) for n in rows[0].parameters]
-        self._across = max(varied, key=lambda p: (len(p.values) > 1, not p.is_named, len(p.values)))
-        others = [p for p in varied if p is not self._across and len(p.values) > 1]
-        self._lines = max(others, key=lambda p: len(p.values), default=None)
-        self._panels: dict[str, list[Row]] = {}
-        for row in rows:
-            fixed = {p.name: row.parameters[p.name] for p in others if p is not self._lines}
-            self._panels.setdefault(setting_name(fixed), []).append(row)
-
-    def draw(self, measure: Measure, *, with_cost: bool = False) -> Drawing:
-        names = self._panels_to_show()
-        columns = min(len(names), 2)
-        height = math.ceil(len(names) / columns)
-        figure = blank(1.0 + 2.4 * (height + with_cost))
-        grid = figure.add_gridspec(height + with_cost, columns)
+    def draw(self, measure: Measure, cost: Measure | None = None) -> Drawing:
+        """With a `cost`, a last panel shows the first condition's figure against it."""
+        arrangement = self._arrangement
+        columns = min(len(arrangement.panels), 2)
+        height = math.ceil(len(arrangement.panels) / columns) + bool(cost)
+        figure = blank(1.0 + 2.4 * height)
+        grid = figure.add_gridspec(height, columns)
         panels: list[Axes] = []
-        for at, name in enumerate(names):
+        for at, (name, rows) in enumerate(arrangement.panels.items()):
             axes = figure.add_subplot(grid[divmod(at, columns)], sharey=panels[0] if at else None)
             axes.set_title(textwrap.fill(legible(name, 100), 36))
-            self._draw_panel(axes, self._panels[name], measure)
-            self._across.apply(axes, self._unit, columns)
+            self._draw_panel(axes, rows, measure)
+            arrangement.across.apply(axes, self._unit, columns)
             panels.append(axes)
         self._label_measure(panels[::columns], measure)
-        if with_cost:
-            self._draw_cost(figure.add_subplot(grid[-1, :]))
-        self._add_colour_bar(figure)
-        figure.align_ylabels()
-        title = f"{measure_name(measure)} against {option_name(self._across.name)}"
-        if with_cost:
+        title = f"{measure_name(measure)} against {option_name(arrangement.across.name)}"
+        if cost:
+            self._draw_cost(figure.add_subplot(grid[-1, :]), cost, self.conditions[0].figure)
             title += ", and what it costs"
-        return Drawing(str(measure), figure, title, self._note(len(names)))
+        arrangement.add_colour_bar(figure, self._unit)
+        figure.align_ylabels()
+        return Drawing(str(measure), figure, title, self._note())
 
-    def _panels_to_show(self) -> list[str]:
-        names = list(self._panels)
-        wanted = sorted(names, key=lambda name: self._chosen not in self._panels[name])
-        return sorted(wanted[:_MOST_PANELS], key=names.index)
-
-    def _note(self, panels: int) -> str:
+    def _note(self) -> str:
         notes = []
         if self._sweep.replications > 1:
-            marks = "Bars" if self._across.is_named else "Bands"
+            marks = "Bars" if self._arrangement.across.is_named else "Bands"
             notes.append(f"{marks} are {level(self._sweep.confidence)} confidence intervals.")
         if self._failing:
-            notes.append("A hollow marker is a setting that does not qualify.")
-        if panels < len(self._panels):
-            notes.append(f"These are {panels} of {len(self._panels):,} panels.")
-        if self._lines and len(self._lines.values) > _MOST_LINES:
-            notes.append(f"These are {_MOST_LINES} of {len(self._lines.values):,} lines.")
-        return " ".join(notes)
-
-    def _by_line(self, rows: Sequence[Row]) -> dict[int, list[Row]]:
-        lines: dict[int, list[Row]] = {}
-        for row in sorted(rows, key=self._place):
-            lines.setdefault(self._line_of(row), []).append(row)
-        kept = self._lines.some(_MOST_LINES) if self._lines else [0]
-        if self._chosen and self._line_of(self._chosen) not in kept:
-            kept[len(kept) // 2] = self._line_of(self._chosen)
-        return {line: lines[line] for line in sorted(kept) if line in lines}
-
-    def _line_of(self, row: Row) -> int:
-        return self._lines.index(row.parameters[self._lines.name]) if self._lines else 0
-
-    def _place(self, row: Row) -> float:
-        place = self._across.place(row.parameters[self._across.name])
-        if self._across.is_named and self._lines:  # side by side, so that no bar hides another
-            place += 0.5 * ((self._line_of(row) + 0.5) / len(self._lines.values) - 0.5)
-        return place
-
-    def _look(self, line: int) -> tuple[Any, str, str]:
-        """A line's colour, its marker and its entry in the legend."""
-        if not self._lines:
-            return LINES[0], MARKERS[0], "Simulated"
-        if (count := len(self._lines.values)) > len(LINES):
-            return colormaps[RAMP](0.9 * line / (count - 1)), MARKERS[0], ""
-        name = setting_name({self._lines.name: self._lines.values[line]})
-        return LINES[line], MARKERS[line], legible(name, 44)
+            failure = "does not qualify" if self.conditions else "has not settled"
+            notes.append(f"A hollow marker is a setting that {failure}.")
+        return " ".join([*notes, *self._arrangement.omissions])
 
     def _draw_panel(self, axes: Axes, rows: Sequence[Row], measure: Measure) -> None:
-        is_joined = not self._across.is_named
-        lines = self._by_line(rows)
-        for line, points in lines.items():
-            colour, marker, name = self._look(line)
-            places = [self._place(row) for row in points]
-            mean, low, high = np.array([measure.of(row) for row in points]).T
-            if is_joined and len(points) > 1:
+        place, is_joined = self._arrangement.place, not self._arrangement.across.is_named
+        lines = self._arrangement.lines(rows)
+        for line in lines:
+            places, colour = [place(row) for row in line.rows], line.look["color"]
+            mean, low, high = np.array([measure.of(row) for row in line.rows]).T
+            if is_joined and len(places) > 1:
                 axes.fill_between(places, low, high, color=colour, alpha=0.2, linewidth=0)
             else:
                 axes.vlines(places, low, high, color=colour)
-            style = marker + ("-" if is_joined else "")
-            axes.plot(places, mean, style, color=colour, ms=self._marker_size(), label=name)
-            self._hollow_out(axes, points, places, mean.tolist(), line)
-        for points in lines.values():
-            if not np.isnan(exact := [_exact(measure, row) for row in points]).all():
-                places, style = [self._place(row) for row in points], "+--" if is_joined else "+"
-                axes.plot(places, exact, style, color=INK, lw=0.9, mew=0.9, label="Theory")
+            axes.plot(places, mean, ls="-" if is_joined else "", label=line.name, **line.look)
+            self._hollow_out(axes, line, places, mean.tolist())
+        for line in lines:
+            if not np.isnan(exact := [_exact(measure, row) for row in line.rows]).all():
+                # It lies under the simulation, and shows as the arms of a cross where they agree.
+                places, style = [place(row) for row in line.rows], "x--" if is_joined else "x"
+                size = 1.8 * line.look["ms"]
+                axes.plot(places, exact, style, c=INK, lw=0.9, ms=size, zorder=1.9, label="Theory")
         self._draw_targets(axes, measure)
         if self._chosen and self._chosen in rows:
-            self._ring(axes, self._place(self._chosen), measure.of(self._chosen).mean)
+            self._ring(axes, self._chosen, place(self._chosen), measure)
 
-    def _draw_cost(self, axes: Axes) -> None:
-        tuning, cost, measure = self._tuning, self.cost, self.conditions[0].figure
-        assert tuning
-        assert tuning.pareto
-        assert cost
-        assert self._chosen
-
+    def _draw_cost(self, axes: Axes, cost: Measure, measure: Measure) -> None:
         def spots(rows: Sequence[Row]) -> tuple[list[float], list[float]]:
             return [cost.of(row).mean for row in rows], [measure.of(row).mean for row in rows]
 
-        unbeaten = [row for row, flag in zip(tuning.rows, tuning.pareto, strict=True) if flag]
+        unbeaten = [row for row, flag in zip(self._rows, self._pareto, strict=True) if flag]
         unbeaten.sort(key=lambda row: cost.of(row).mean)
         axes.plot(*spots(unbeaten), color=GREY, linewidth=1, label="Unbeaten on both")
-        for line, rows in self._by_line(tuning.rows).items():
-            colour, marker, _ = self._look(line)
-            axes.plot(*spots(rows), marker, color=colour, ms=self._marker_size())
-            self._hollow_out(axes, rows, *spots(rows), line)
+        for line in self._arrangement.lines(self._rows):
+            axes.plot(*spots(line.rows), linestyle="", **line.look)
+            self._hollow_out(axes, line, *spots(line.rows))
         self._draw_targets(axes, measure)
-        self._ring(axes, cost.of(self._chosen).mean, measure.of(self._chosen).mean)
-        label(axes.xaxis, measure_label(cost, self._unit).replace("\n", " "), ticks=6)
+        if self._chosen:
+            self._ring(axes, self._chosen, cost.of(self._chosen).mean, measure)
+        label(axes.xaxis, measure_label(cost, self._unit), ticks=6)
         self._label_measure([axes], measure)
 
-    def _marker_size(self) -> float:
-        return 5 if len(self._across.values) <= 40 and len(self._sweep.rows) <= 150 else 3
-
-    def _hollow_out(
-        self, axes: Axes, rows: Sequence[Row], xs: list[float], ys: list[float], line: int
-    ) -> None:
-        if failing := [at for at, row in enumerate(rows) if row in self._failing]:
-            colour, marker, _ = self._look(line)
-            spots = np.array([xs, ys])[:, failing]
-            axes.plot(*spots, marker, color=colour, mfc="white", ms=self._marker_size())
+    def _hollow_out(self, axes: Axes, line: Line, xs: list[float], ys: list[float]) -> None:
+        if failing := [at for at, row in enumerate(line.rows) if row in self._failing]:
+            axes.plot(*np.array([xs, ys])[:, failing], linestyle="", mfc="white", **line.look)
 
     def _draw_targets(self, axes: Axes, measure: Measure) -> None:
         for condition in self.conditions:
@@ -197,40 +131,26 @@ class _Chart:
                 name = f"Target: {sign} {plain(condition.bound)}"
                 axes.axhline(condition.bound, color=RED, linestyle="--", lw=1.2, label=name)
 
-    def _ring(self, axes: Axes, x: float, y: float) -> None:
-        assert self._chosen
-        word = "Closest" if self._chosen in self._failing else "Chosen"
-        name = f"{word}: {setting_name(self._chosen.parameters)}"
-        axes.plot(x, y, "o", color=INK, mfc="none", ms=13, mew=1.6, label=name, zorder=4)
+    def _ring(self, axes: Axes, row: Row, place: float, measure: Measure) -> None:
+        name = f"{'Closest' if row in self._failing else 'Chosen'}: {setting_name(row.parameters)}"
+        axes.plot(place, measure.of(row).mean, "o", c=INK, mfc="none", ms=13, mew=1.6, label=name)
 
     def _label_measure(self, panels: Sequence[Axes], measure: Measure) -> None:
-        means = [x for row in self._sweep.rows if not math.isnan(x := measure.of(row).mean)]
-        bounds = [one.bound for one in self.conditions if one.figure == measure and one.bound > 0]
-        least, most = min(means + bounds, default=0), max(means, default=0)
-        if bounds and 0 <= least < min(bounds) / 100 and most > _WIDE_RANGE * min(bounds):
-            # A log scale has no place for 0, so this one turns linear well below the target.
-            panels[0].set_yscale("symlog", linthresh=10 ** math.floor(math.log10(min(bounds))))
+        """`panels` share their vertical axis."""
+        means = [mean for row in self._rows if not math.isnan(mean := measure.of(row).mean)]
+        bounds = [one.bound for one in self.conditions if one.figure == measure]
+        least, most = min(means + bounds, default=0), max(means + bounds, default=0)
+        target = min(bounds, default=0)
+        if 0 <= least < target / 100 and most > _WIDE_RANGE * target:
+            # A log scale has no place for 0, so this one turns linear below the target.
+            panels[0].set_yscale("symlog", linthresh=10 ** math.floor(math.log10(target)))
             panels[0].set_ylim(0, 1.5 * most)
         elif least > 0 and most > _WIDE_RANGE * least:
             panels[0].set(yscale="log", ylim=(least / 1.5, 1.5 * most))
         for axes in panels:
-            text = measure_label(measure, self._unit)
-            if axes.get_yscale() != "linear" and "\n" not in text:
-                text = text.replace(" (", "\n(")
-            label(axes.yaxis, text)
+            label(axes.yaxis, measure_label(measure, self._unit))
         if not means:
             say_instead(panels[0], "It is undefined in every setting.")
-
-    def _add_colour_bar(self, figure: Figure) -> None:
-        """It stands in for a legend that would be too long."""
-        lines = self._lines
-        if not lines or len(lines.values) <= len(LINES):
-            return
-        count, ticks = len(lines.values), lines.some(9)
-        colours = ListedColormap([self._look(line)[0] for line in range(count)])
-        key = ScalarMappable(Normalize(-0.5, count - 0.5), colours)
-        bar = figure.colorbar(key, ax=figure.axes, aspect=30, label=lines.title(self._unit))
-        bar.set_ticks(ticks, labels=[legible(shown(lines.values[at]), 24) for at in ticks])
 
 
 def _exact(measure: Measure, row: Row) -> float:

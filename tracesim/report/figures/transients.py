@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from tracesim.arrays import Floats, Ints
 from tracesim.metrics import METRICS
-from tracesim.report.figures.palette import BLUE, INK, ORANGE, RED
+from tracesim.report.figures.palette import BLUE, INK, ORANGE, RED, SILVER
 from tracesim.report.figures.scales import label, say_instead, time_label
 from tracesim.report.figures.sheet import Drawing, blank
 from tracesim.study.settling import LARGE_CHANGE, Warmup
@@ -35,8 +35,8 @@ def _draw_transient(warmup: Warmup) -> Drawing:
     if len(panels) > 1:
         panels[0].set_title("All jobs")
         panels[1].set_title("The start, close up")
-    if not count:
-        say_instead(panels[0], "No job completed.")
+    if count < 2:
+        say_instead(panels[0], "The run has too few jobs to show a course.")
 
     if not warmup.settled:
         title = "The response times do not settle within this run"
@@ -50,7 +50,7 @@ def _draw_transient(warmup: Warmup) -> Drawing:
 
 def _draw_series(axes: Axes, warmup: Warmup, length: int) -> None:
     for series, name, colour, width in (
-        (warmup.mean_response, "Mean across pilot runs", "#C3CAD3", 0.7),
+        (warmup.mean_response, "Mean across pilot runs", SILVER, 0.7),
         (warmup.welch_average, "Welch's average", BLUE, 1.5),
         (warmup.running_mean, "Running mean", ORANGE, 1.8),
     ):
@@ -74,9 +74,12 @@ def _draw_doubling(warmup: Warmup) -> Drawing:
     figure = blank(2.6)
     axes = figure.subplots()
     colours = [RED if name in warmup.flagged else BLUE for name in changes]
-    axes.barh([METRICS[name].label for name in changes], list(changes.values()), 0.6, color=colours)
+    names = [METRICS[name].label for name in changes]
+    bars = axes.barh(names, list(changes.values()), 0.6, color=colours)
+    backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
+    axes.bar_label(bars, fmt="{:.1f}%", padding=4, size=9, bbox=backing)
     axes.axvline(100 * LARGE_CHANGE, color=INK, linestyle="--", label="A large change")
-    axes.set_xlim(0, 1.1 * max([100 * LARGE_CHANGE, *changes.values()]))
+    axes.set_xlim(0, 1.15 * max([100 * LARGE_CHANGE, *changes.values()]))
     axes.invert_yaxis()
     axes.grid(False, axis="y")
     label(axes.xaxis, "Change, up or down (%)")

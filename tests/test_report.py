@@ -1,0 +1,148 @@
+import base64
+import re
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import pytest
+
+import tracesim as ts
+from tracesim.metrics import METRICS
+
+FOUR_AT_ONCE = ts.Trace([0, 0, 0, 0], [2, 2, 2, 2])
+
+
+class Page(HTMLParser):
+    """The tags of a page, and its pieces of text from the body on."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.source, self.tags, self.texts = path.read_text(encoding="utf-8"), [], []
+        self.feed(self.source)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+        if tag == "body":
+            self.texts.clear()
+
+    def handle_data(self, data):
+        if data.strip():
+            self.texts.append(" ".join(data.split()))
+
+    def all(self, name):
+        return [attributes for tag, attributes in self.tags if tag == name]
+
+    def after(self, text, count=1):
+        at = self.texts.index(text) + 1
+        return self.texts[at : at + count]
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    def write(result, **options):
+        ts.write_report(result, tmp_path / "report.html", **options)
+        return Page(tmp_path / "report.html")
+
+    return write
+
+
+@pytest.fixture(scope="module")
+def replay(tmp_path_factory):
+    """The page that the command line writes for a log with markup in its column names."""
+    folder = tmp_path_factory.mktemp("report")
+    (folder / "a&b.csv").write_text("<script>,<b>$x$\n0,1\n0.5,2\n")
+    columns = ["--arrival-column", "<script>", "--service-column", "<b>$x$"]
+    command = ["trace", "a&b.csv", "--servers", "1", *columns, "--report", "r.html"]
+    subprocess.run([sys.executable, "-m", "tracesim", *command], cwd=folder, check=True)
+    return Page(folder / "r.html")
+
+
+def test_the_page_starts_with_the_answer(replay):
+    assert replay.texts[1].startswith("The mean response time is 1.750")
+    order = [
+        replay.texts.index(h) for h in ("Model", "Figures", "Every metric", "To reproduce this")
+    ]
+    assert order == sorted(order)
+
+
+def test_the_page_needs_nothing_from_outside(replay):
+    assert not re.search(r"https?:|url\(|@import", replay.source)
+    links = [one[key] for _, one in replay.tags for key in ("src", "href") if key in one]
+    assert len(links) > 1
+    assert all(link.startswith("data:") for link in links)
+
+
+def test_every_figure_is_in_the_page_with_a_description(replay):
+    images = replay.all("img")
+    assert [image["alt"].partition(".")[0] for image in images] == [
+        "What each server did",
+        "Jobs and servers over time",
+        "Response times of 2 jobs",
+        "State probabilities",
+        "Unfinished work over time",
+    ]
+    assert all(b"<svg" in base64.b64decode(image["src"].partition(",")[2]) for image in images)
+
+
+def test_names_from_the_user_stay_text(replay):
+    assert not replay.all("script") + replay.all("b")
+    (jobs,) = replay.after("Jobs")
+    assert all(name in jobs for name in ("a&b.csv", "<script>", "<b>$x$"))
+
+
+def test_the_page_says_how_to_reproduce_it(replay):
+    assert replay.after("Command")[0].startswith("tracesim trace 'a&b.csv' --servers 1 ")
+    assert replay.after("Version") == [f"tracesim {ts.__version__}"]
+    assert replay.after("Seed")[0].startswith("None is needed")
+
+
+def test_every_metric_is_listed_with_its_meaning(replay):
+    for name, metric in METRICS.items():
+        assert (metric.meaning in replay.texts) != name.startswith("observed_")
+    assert replay.after("The longest response time") == ["2.500"]
+
+
+def test_warnings_follow_the_answer(page_of):
+    study = ts.replicate(*ts.scenario(queue="M/M/1", load=2, jobs=100, seed=7), replications=2)
+    page = page_of(study)
+    assert page.texts[2:4] == ["Warning.", study.warnings[0]]
+    assert page.after("Seed") == ["7, with the generator pcg64"]
+    assert "Command" not in page.texts
+
+
+def test_a_comparison_lists_both_sides_of_every_metric(page_of):
+    page = page_of(ts.compare(ts.Farm(2), FOUR_AT_ONCE, "servers=1"))
+    assert page.after("The longest response time", 3) == ["8", "4", "4"]
+
+
+def test_a_tuning_marks_its_choice_and_lists_its_metrics(page_of):
+    page = page_of(ts.tune(ts.Farm(), FOUR_AT_ONCE, "servers=1,2,4", "mean_wait<=2"))
+    assert [row.get("class") for row in page.all("tr")[1:4]] == [None, "chosen", None]
+    assert "Every metric at servers=2" in page.texts
+
+
+def test_a_sweep_is_about_the_metric_that_was_asked_for(page_of):
+    page = page_of(ts.sweep(ts.Farm(), FOUR_AT_ONCE, "servers=1,2"), metric="mean_wait")
+    assert page.texts[1].startswith("Mean wait ranges from 1")
+    assert page.all("img")[0]["alt"].startswith("Mean wait against servers")
+    assert page.after("Jobs still in the system at the end", 5) == ["1", "4", "4", "0", "0"]
+
+
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [
+        (lambda: ts.dist("exp:mean=1", 10_000, seed=3, rng="mcg"), "3, with the generator mcg"),
+        (lambda: ts.bus(end=30, seed=4), "4, with the generator pcg64"),
+        (lambda: ts.warmup(*ts.scenario(jobs=60, seed=5), replications=2), "5, with"),
+        (lambda: ts.theory(*ts.scenario(queue="M/M/1", load=0.5)), "None is needed"),
+    ],
+    ids=["dist", "bus", "warmup", "theory"],
+)
+def test_other_results_give_their_seed(page_of, make, seed):
+    assert page_of(make(), command="run caf\udce9").after("Seed")[0].startswith(seed)
+
+
+def test_a_report_must_be_html(tmp_path):
+    with pytest.raises(ts.InputError, match=r"End the name in \.html"):
+        ts.write_report(ts.simulate(ts.Farm(), FOUR_AT_ONCE), tmp_path / "report.pdf")
+    assert not list(tmp_path.iterdir())
