@@ -1,0 +1,84 @@
+"""M/M/c with a mean service time of 1, as each peer's own documentation would model it.
+
+Each function serves about `jobs` jobs and returns the mean response time.
+"""
+
+import random
+from functools import cache
+
+import cimba
+import ciw
+import simpy
+
+
+def with_cimba(servers, load, jobs, seed):
+    """Cimba's quickest idiom: a counter for the queue, so it keeps nothing about single jobs."""
+    rate = load * servers
+    model = _cimba_model(servers, rate)()
+    window = cimba.Window(warmup=0, duration=jobs / rate)
+    results = cimba.Experiment(model, replications=1, window=window, seed=seed).run(workers=1)
+    return (
+        float(cimba.analysis.summary(results[model].mean_queue).mean[0]) / rate + 1
+    )  # by Little's law
+
+
+@cache  # Cimba compiles each class once
+def _cimba_model(servers, rate):
+    class Queue(cimba.Model):
+        gap: cimba.Input[float] = cimba.inputs.dist.exponential(mean=1 / rate)
+        size: cimba.Input[float] = cimba.inputs.dist.exponential(mean=1)
+        waiting: cimba.Container
+        mean_queue: cimba.Output[float]
+
+        @cimba.process
+        def source(self):
+            while True:
+                cimba.hold(self.gap.next())
+                self.waiting.put(1)
+
+        @cimba.process(copies=servers)
+        def server(self):
+            while True:
+                self.waiting.get(1)
+                cimba.hold(self.size.next())
+
+        @cimba.on_end
+        def measure(self):
+            self.mean_queue = self.waiting.mean_level()
+
+    return Queue
+
+
+def with_simpy(servers, load, jobs, seed):
+    draw, environment = random.Random(seed), simpy.Environment()
+    pool = simpy.Resource(environment, servers)
+    responses = []
+
+    def job():
+        arrival = environment.now
+        with pool.request() as turn:
+            yield turn
+            yield environment.timeout(draw.expovariate(1))
+        responses.append(environment.now - arrival)
+
+    def source():
+        for _ in range(jobs):
+            yield environment.timeout(draw.expovariate(load * servers))
+            environment.process(job())
+
+    environment.process(source())
+    environment.run()
+    return sum(responses) / len(responses)
+
+
+def with_ciw(servers, load, jobs, seed):
+    ciw.seed(seed)
+    network = ciw.create_network(
+        arrival_distributions=[ciw.dists.Exponential(load * servers)],
+        service_distributions=[ciw.dists.Exponential(1)],
+        number_of_servers=[servers],
+    )
+    simulation = ciw.Simulation(network)
+    simulation.simulate_until_max_customers(jobs)
+    records = simulation.get_all_records()
+    return sum(record.exit_date - record.arrival_date for record in records) / len(records)
