@@ -1,8 +1,10 @@
 """Jobs a second beside Cimba, SimPy and Ciw, all in one process: python benchmarks/speed.py"""
 
 import statistics
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import numpy as np
 import peers
 from harness import against, interleaved, print_machine, print_table
 
@@ -45,6 +47,16 @@ def study(workers, seed):
     return ts.replicate(farm, jobs, replications=32, warmup=0, workers=workers).replications
 
 
+def machine_alone(threads, seed):
+    """Work that never holds the GIL, to show how well this machine's cores scale at all."""
+
+    def draw(_):
+        np.random.PCG64(seed).random_raw(50_000_000, output=False)
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(draw, range(4)))
+
+
 def checked_error(answers, servers):
     """The relative error of the mean answer. A simulator that is wrong stops the benchmark."""
     exact = ts.theory(*ts.scenario(queue=f"M/M/{servers}", load=LOAD)).metrics["mean_response"]
@@ -71,6 +83,8 @@ def main():
         "many": partial(with_tracesim, MANY, LOAD, JOBS),
         "1 thread": partial(study, 1),
         "2 threads": partial(study, 2),
+        "1 core": partial(machine_alone, 1),
+        "2 cores": partial(machine_alone, 2),
     }
     timed = interleaved(cases)
     seconds = {name: result.seconds for name, result in timed.items()}
@@ -125,6 +139,7 @@ def main():
         ],
     )
     print(f"\nThe variates alone take {seconds['variates'] / one_server:.0%} of an M/M/1 run.")
+    print(f"NumPy alone gains {seconds['1 core'] / seconds['2 cores']:.2f} times from 2 threads.")
 
 
 if __name__ == "__main__":

@@ -84,6 +84,14 @@ def test_engine_agrees_with_the_literal_rules(discipline, data, block_size):
         for count, share in enumerate(measures.state_probabilities()):
             assert share == pytest.approx(float(expected.time_with[count] / window), abs=1e-12)
 
+    # With nobody listening, the compiled kernel takes its special cases.
+    setting = Setting(ts.Farm(**farm), trace)
+    kernel = driver.kernel_for(setting.farm, math.inf)
+    unheard = driver.Simulation(
+        setting.farm, setting.stream(block_size=block_size), kernel, warmup=warmup
+    )
+    np.testing.assert_equal(unheard.run().metrics, measures.metrics)
+
 
 @pytest.mark.parametrize("discipline", DISCIPLINES)
 @settings(max_examples=40)

@@ -1,5 +1,6 @@
 """The `tracesim` program: how it starts and how it ends."""
 
+import gc
 import io
 import logging
 import os
@@ -32,7 +33,12 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    # The libraries make many lasting objects as they load. Searching those for garbage, meanwhile
+    # and at the exit, would take a fifth of a short command's time.
+    gc.set_threshold(50_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

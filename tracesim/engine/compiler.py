@@ -13,10 +13,12 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, register_jitable
 
-from tracesim.engine.kernel import recording, rules
-from tracesim.engine.kernel.rules import run_events
+from tracesim.engine.kernel import recording, rules, special_cases
+from tracesim.engine.kernel.special_cases import run_specialized
 from tracesim.engine.kernel.state import FarmState
 from tracesim.engine.structs import INLINED, WORD, Layout
 
@@ -24,7 +26,7 @@ _TIMES = types.Array(types.float64, 1, "C", readonly=True)
 _SIGNATURE = (types.ByteArray(types.uint8, 1, "C"), _TIMES, _TIMES, types.float64)
 _struct_types: dict[str, Any] = {}
 
-for _module in (recording, rules):
+for _module in (recording, rules, special_cases):
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:
             register_jitable(**INLINED)(_function)
@@ -40,7 +42,7 @@ class CompiledKernel:
 
         def entry(packed: Any, arrivals: Any, services: Any, until: float) -> bool:
             farm = _local_copy(packed, name)
-            done = run_events(farm, arrivals, services, until)
+            done = run_specialized(farm, _pointer(arrivals), _pointer(services), until)
             _copy_back(farm, packed)
             return done
 
@@ -58,11 +60,19 @@ class CompiledKernel:
         return done
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, less the second that it spends on imports which only compiling needs."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
+
 def _compile(function: Any) -> Any:
     """Compile, or load from the cache. Without a usable cache it only takes longer."""
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # no folder can be written
-        dispatcher.enable_caching()
+        dispatcher._cache = _Cache(function)
     try:
         return dispatcher.compile(_SIGNATURE)
     except numba.NumbaError:
@@ -111,6 +121,16 @@ def _copy_back(typing_context: Any, local: Any, packed: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(local, packed), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _pointer(typing_context: Any, array: Any) -> Any:
+    """Indexing a pointer, unlike an array, has no test for a negative index."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.make_array(array)(context, builder, arguments[0]).data
+
+    return types.CPointer(array.dtype)(array), generate
 
 
 def _copy(context: Any, builder: Any, target: Any, source: Any, words: int) -> None:

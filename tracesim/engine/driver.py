@@ -131,7 +131,7 @@ class Simulation:
 
     def _advance(self, arrivals: Floats, services: Floats, until: float) -> None:
         state = self._state
-        state.taken = 0
+        state.offered, state.taken = len(arrivals), 0
         done = False
         while not done:
             done = self._kernel(state, arrivals, services, until)

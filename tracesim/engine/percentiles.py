@@ -1,5 +1,7 @@
 """Nearest-rank percentiles of response times, in constant memory where they need not be exact."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from tracesim.arrays import Floats, Ints
@@ -40,9 +42,8 @@ class Responses:
         if self._histogram is None:
             if len(self._kept) > 1:
                 self._kept = [np.concatenate(self._kept)]
-            self._kept[0].sort()
-            return self._kept[0][ranks - 1]
-        used = np.flatnonzero(self._histogram)
+            return _at_places(self._kept[0], ranks - 1)
+        used = np.flatnonzero(self._histogram > 0)  # ten times as quick on booleans
         bins = used[np.searchsorted(np.cumsum(self._histogram[used]), ranks)]
         middles = (bins << _DROPPED_BITS | 1 << (_DROPPED_BITS - 1)).view(np.float64)
         return np.minimum(np.where(bins == 0, 0.0, middles), self.longest)
@@ -52,3 +53,13 @@ class Responses:
             return [np.nan] * len(percents)
         ranks = np.array([-(-percent * self.count // 100) for percent in percents])
         return list(self.ranked(ranks).tolist())
+
+
+def _at_places(values: Floats, places: Ints) -> Floats:
+    """`sorted(values)[places]`. For a few places, partial sorting takes a fraction of the time."""
+    if len(places) > 3:
+        values.sort()
+    else:
+        for start, place in pairwise([-1, *sorted(set(places.tolist()))]):
+            values[start + 1 :].partition(place - start - 1)
+    return values[places]

@@ -37,11 +37,14 @@ class Layout:
         self._read = attrgetter(*(path for path, _ in fields))
         self._format = struct.Struct("".join("d" if type(v) is float else "q" for _, v in fields))
         self._arrays = [index for index, (_, value) in enumerate(fields) if type(value) is array]
-        self._scalars: dict[str, list[tuple[str, int]]] = {}  # by the path of their owner
+        scalars: dict[str, list[tuple[str, int]]] = {}  # by the path of their owner
         for index, (path, value) in enumerate(fields):
             if type(value) is not array:
                 owner, _, name = path.rpartition(".")
-                self._scalars.setdefault(owner, []).append((name, index))
+                scalars.setdefault(owner, []).append((name, index))
+        self._scalars = [
+            (attrgetter(owner) if owner else None, scalars[owner]) for owner in scalars
+        ]
 
     def pack(self, source: object) -> bytearray:
         values = list(self._read(source))
@@ -51,10 +54,10 @@ class Layout:
 
     def unpack(self, packed: bytearray, target: object) -> None:
         values = self._format.unpack(packed)
-        for path, scalars in self._scalars.items():
-            owner = attrgetter(path)(target) if path else target
+        for find, scalars in self._scalars:
+            attributes = vars(find(target) if find else target)
             for name, index in scalars:
-                setattr(owner, name, values[index])
+                attributes[name] = values[index]
 
 
 def _flattened(owner: object, prefix: str = "") -> Iterator[tuple[str, object]]:

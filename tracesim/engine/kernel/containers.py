@@ -70,6 +70,9 @@ class Alarms(Deque[float]):
         oldest = self.items[self.head]
         return oldest if self.size else inf
 
+    def due(self, now: float) -> bool:
+        return self.size > 0 and self.soonest() == now
+
 
 class Queue(Deque[int]):
     """Jobs that leave oldest first. It takes a key, as a tournament does, and ignores it."""
@@ -151,18 +154,26 @@ class Tournament:
 
     def reserve(self, room: int) -> None:
         enlarge(len(self.number), self.leaf_of)
-        while (leaves := len(self.free_leaves)) < room:
-            # The tree becomes the left half of one twice as wide, level by level from the leaves.
-            for nodes, empty in ((self.keys, inf), (self.jobs, 0)):
-                nodes *= 2
-                view = np.asarray(nodes)
-                for level in reversed(range(leaves.bit_length())):
-                    width = 1 << level
-                    view[2 * width : 3 * width] = view[width : 2 * width]
-                    view[3 * width : 4 * width] = empty
-            np.asarray(self.leaf_of)[:] += leaves
-            np.asarray(self.free_leaves)[:] += leaves
-            self.free_leaves.frombytes(np.arange(3 * leaves, 4 * leaves, dtype=np.int64).tobytes())
+        leaves = len(self.free_leaves)
+        enlarge(room, self.free_leaves)
+        wider = len(self.free_leaves)
+        if wider > leaves:
+            self.keys = grafted(self.keys, inf, wider // leaves)
+            self.jobs = grafted(self.jobs, 0, wider // leaves)
+            np.asarray(self.leaf_of)[:] += wider - leaves
+            free_leaves = np.asarray(self.free_leaves)
+            free_leaves[:leaves] += wider - leaves
+            free_leaves[leaves:] = np.arange(wider + leaves, 2 * wider)
+
+
+def grafted(nodes: array[Item], empty: Item, times: int) -> array[Item]:
+    """A tree so many times as wide, which is empty but for this one at its far left."""
+    tree = array(nodes.typecode, [empty]) * (len(nodes) * times)
+    for width in (1 << level for level in range(len(nodes).bit_length() - 1)):
+        tree[times * width : (times + 1) * width] = nodes[width : 2 * width]
+    for level in range(times.bit_length() - 1):
+        tree[1 << level] = nodes[1]
+    return tree
 
 
 class Log:

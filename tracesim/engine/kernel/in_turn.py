@@ -14,17 +14,17 @@ class InTurn(Jobs):
     def next_end(self) -> float:
         return self.running.least_key()
 
-    def serve(self, job: int, now: float, endless: int) -> None:
+    def serve(self, job: int, now: float, always_on: int) -> None:
         self.start[job] = now
-        self.endless[job] = endless
+        self.always_on[job] = always_on
         self.running.push(job, now + self.service[job])
 
     def wait(self, job: int, now: float) -> None:
         self.line.push(job, self.service[job])
 
-    def serve_next(self, now: float, endless: int) -> int:
+    def serve_next(self, now: float, always_on: int) -> int:
         job = self.line.pop()
-        self.serve(job, now, endless)
+        self.serve(job, now, always_on)
         return job
 
     def finish(self, now: float) -> int:

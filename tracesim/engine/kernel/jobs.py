@@ -23,7 +23,7 @@ class Jobs:
         self.arrival = floats()
         self.service = floats()
         self.start = floats()  # of its first service
-        self.endless = ints()  # whether its server has an endless timer
+        self.always_on = ints()  # whether its server is always on
 
     def add(self, number: int, arrival: float, service: float) -> int:
         job = self.free_rows[self.count]
@@ -43,7 +43,7 @@ class Jobs:
         """When the next job will end, or inf."""
         raise NotImplementedError
 
-    def serve(self, job: int, now: float, endless: int) -> None:
+    def serve(self, job: int, now: float, always_on: int) -> None:
         """An idle server takes a new job."""
         raise NotImplementedError
 
@@ -56,7 +56,7 @@ class Jobs:
         self.wait(job, now)
         return NO_JOB
 
-    def serve_next(self, now: float, endless: int) -> int:
+    def serve_next(self, now: float, always_on: int) -> int:
         """A free server takes a waiting job, which is returned."""
         raise NotImplementedError
 
@@ -71,7 +71,7 @@ class Jobs:
     def reserve(self, room: int, servers: int) -> None:
         """Make room for so many jobs, of which `servers` can be in service."""
         rows = len(self.free_rows)
-        columns = (self.number, self.arrival, self.service, self.start, self.endless)
+        columns = (self.number, self.arrival, self.service, self.start, self.always_on)
         enlarge(room, self.free_rows, *columns)
         np.frombuffer(self.free_rows, np.int64)[rows:] = np.arange(rows, len(self.free_rows))
         self.room = room

@@ -24,9 +24,9 @@ class Preemptive(Jobs):
     def next_end(self) -> float:
         return self.running.least_key()
 
-    def serve(self, job: int, now: float, endless: int) -> None:
+    def serve(self, job: int, now: float, always_on: int) -> None:
         self.waited[job] = 0.0
-        self.run_for(job, now, self.service[job], endless)
+        self.run_for(job, now, self.service[job], always_on)
 
     def wait(self, job: int, now: float) -> None:
         self.waited[job] = 0.0
@@ -40,13 +40,13 @@ class Preemptive(Jobs):
         self.set_aside(weakest, now, self.running.key_of(weakest) - now)
         self.running.make_way(weakest)
         self.claims.make_way(weakest)
-        self.serve(job, now, self.endless[weakest])
+        self.serve(job, now, self.always_on[weakest])
         return weakest
 
-    def serve_next(self, now: float, endless: int) -> int:
+    def serve_next(self, now: float, always_on: int) -> int:
         job = self.line.pop()
         self.waited[job] += now - self.set_aside_at[job]
-        self.run_for(job, now, self.left[job], endless)
+        self.run_for(job, now, self.left[job], always_on)
         return job
 
     def finish(self, now: float) -> int:
@@ -62,9 +62,9 @@ class Preemptive(Jobs):
     def time_waited(self, job: int, now: float) -> float:
         return self.waited[job]
 
-    def run_for(self, job: int, now: float, left: float, endless: int) -> None:
+    def run_for(self, job: int, now: float, left: float, always_on: int) -> None:
         self.start[job] = min(self.start[job], now)
-        self.endless[job] = endless
+        self.always_on[job] = always_on
         self.running.push(job, now + left)
         self.claims.push(job, self.claim(job, now + left))
 

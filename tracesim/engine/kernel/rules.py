@@ -27,16 +27,14 @@ def run_events(
     for _ in range(farm.steps):
         if farm.jobs.count == farm.jobs.room:
             return False
-        if farm.taken < len(arrivals):
+        if farm.taken < farm.offered:
             arrival = farm.arrivals_from + arrivals[farm.taken]
-        elif len(arrivals) > 0 or (until == inf and farm.jobs.count == 0):
+        elif farm.offered > 0 or (until == inf and farm.jobs.count == 0):
             return True
         else:
             arrival = inf
         job_end = farm.jobs.next_end()
-        setup_end = farm.setups.soonest()
-        timeout = farm.timers.soonest()
-        now = min(min(job_end, arrival), min(setup_end, timeout))
+        now = min(min(job_end, arrival), min(farm.setups.soonest(), farm.timers.soonest()))
         if now > until:
             return True
 
@@ -45,10 +43,10 @@ def run_events(
         if job_end == now:
             kind = JOB_END
             finish_job(farm)
-        elif setup_end == now:
+        elif farm.setups.due(now):
             kind = SETUP_END
             finish_setup(farm)
-        elif timeout == now:
+        elif farm.timers.due(now):
             kind = TIMEOUT
             switch_off(farm)
         else:
@@ -89,23 +87,23 @@ def arrive(farm: FarmState, service: float) -> None:
 
 
 def finish_job(farm: FarmState) -> None:
-    """The freed server takes the next job, or goes idle."""
+    """Its server turns to the queue, which can make a setup needless."""
     job = farm.last_stopped = farm.jobs.finish(farm.now)
     note_departure(farm, job)
     farm.jobs.remove(job)
     farm.busy -= 1
     if farm.waiting == 0:
-        go_idle(farm, farm.jobs.endless[job])
+        go_idle(farm, farm.jobs.always_on[job])
         return
-    start_next_job(farm, farm.jobs.endless[job])
-    if farm.setups.size > farm.waiting:
+    start_next_job(farm, farm.jobs.always_on[job])
+    if farm.setups.size and farm.setups.size > farm.waiting:
         cancel_newest_setup(farm)
 
 
 def finish_setup(farm: FarmState) -> None:
     """A job is always waiting for it, or the setup would have been cancelled."""
     farm.setups.pop_oldest()
-    start_next_job(farm, farm.stays_on)
+    start_next_job(farm, 0)
 
 
 def switch_off(farm: FarmState) -> None:
@@ -113,20 +111,20 @@ def switch_off(farm: FarmState) -> None:
     farm.off += 1
 
 
-def start_job(farm: FarmState, job: int, endless: int) -> None:
+def start_job(farm: FarmState, job: int, always_on: int) -> None:
     farm.busy += 1
-    farm.jobs.serve(job, farm.now, endless)
+    farm.jobs.serve(job, farm.now, always_on)
     farm.last_started = job
 
 
-def start_next_job(farm: FarmState, endless: int) -> None:
+def start_next_job(farm: FarmState, always_on: int) -> None:
     farm.busy += 1
     farm.waiting -= 1
-    farm.last_started = farm.jobs.serve_next(farm.now, endless)
+    farm.last_started = farm.jobs.serve_next(farm.now, always_on)
 
 
-def go_idle(farm: FarmState, endless: int) -> None:
-    if endless:
+def go_idle(farm: FarmState, always_on: int) -> None:
+    if always_on or farm.stays_on:
         farm.idle_for_good += 1
     else:
         farm.timers.append(farm.now + farm.delayed_off)

@@ -25,14 +25,14 @@ class Sharing(Jobs):
         self.last_crowded = -inf  # the latest time with more jobs than servers
         self.end = inf
         self.newcomer = NO_JOB  # a job that waits for a setup, which takes no time
-        self.held = ints(2)  # busy servers, indexed by whether their timer is endless
+        self.held = ints(2)  # busy servers, indexed by whether they are always on
 
     def next_end(self) -> float:
         return self.end
 
-    def serve(self, job: int, now: float, endless: int) -> None:
-        self.held[endless] += 1
-        self.join(job, now, endless)
+    def serve(self, job: int, now: float, always_on: int) -> None:
+        self.held[always_on] += 1
+        self.join(job, now, always_on)
 
     def wait(self, job: int, now: float) -> None:
         self.newcomer = job
@@ -41,11 +41,11 @@ class Sharing(Jobs):
         self.join(job, now, 0)
         return NO_JOB
 
-    def serve_next(self, now: float, endless: int) -> int:
+    def serve_next(self, now: float, always_on: int) -> int:
         job, self.newcomer = self.newcomer, NO_JOB
-        self.held[endless] += 1
+        self.held[always_on] += 1
         if job != NO_JOB:  # or else the server just goes on being shared
-            self.join(job, now, endless)
+            self.join(job, now, always_on)
         return job
 
     def finish(self, now: float) -> int:
@@ -53,9 +53,9 @@ class Sharing(Jobs):
         self.progress = self.goals.least_key()
         job = self.goals.pop()
         # After sharing, a job has no server of its own. It frees one of a kind that is busy.
-        if self.held[self.endless[job]] == 0:
-            self.endless[job] = 1 - self.endless[job]
-        self.held[self.endless[job]] -= 1
+        if self.held[self.always_on[job]] == 0:
+            self.always_on[job] = 1 - self.always_on[job]
+        self.held[self.always_on[job]] -= 1
         self.plan_next_end(now)
         return job
 
@@ -63,10 +63,10 @@ class Sharing(Jobs):
         slowed = self.last_crowded > self.arrival[job]
         return max(now - self.arrival[job] - self.service[job], 0.0) if slowed else 0.0
 
-    def join(self, job: int, now: float, endless: int) -> None:
+    def join(self, job: int, now: float, always_on: int) -> None:
         self.catch_up(now)
         self.start[job] = now
-        self.endless[job] = endless
+        self.always_on[job] = always_on
         self.goals.push(job, self.progress + self.service[job])
         self.plan_next_end(now)
 

@@ -54,7 +54,8 @@ class FarmState:
 
         self.now = now
         self.arrived = 0
-        self.taken = 0  # arrivals from the present block
+        self.offered = 0  # arrivals in the present block
+        self.taken = 0  # of those
         self.takes_gaps = False  # blocks hold gaps, not times: adding them up here costs nothing
         self.arrivals_from = 0.0  # the time from which the block's next arrival counts
         self.jobs: Jobs = (
@@ -68,7 +69,7 @@ class FarmState:
         self.busy = 0
         self.timers = Alarms()  # of idle servers
         self.idle_for_good = farm.always_on  # idle servers whose timer is endless
-        self.stays_on = int(farm.delayed_off == inf)
+        self.stays_on = farm.delayed_off == inf
 
         self.steps = steps  # the most events in one call; each adds at most a row to each log
         self.tally = Tally(2**62, 0)
