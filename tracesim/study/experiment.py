@@ -15,7 +15,8 @@ from tracesim.stats.intervals import estimates, replications_needed
 from tracesim.study.cautions import cautions, some_of
 from tracesim.study.options import MOST_FOR_PRECISION, StudyOptions
 from tracesim.study.pilots import Pilots, Transient
-from tracesim.study.pools import Pool, open_pool
+from tracesim.study.placement import open_pool
+from tracesim.study.pools import Pool
 from tracesim.study.tasks import split_replications
 from tracesim.workload.trace import Trace
 
@@ -149,7 +150,7 @@ def open_experiment(settings: Sequence[Setting], options: StudyOptions) -> Itera
     for setting in settings:
         setting.check_warmup(options.warmup if isinstance(options.warmup, int) else 0)
         check_observers((options.observers or 0) * setting.workload.expected_span)
-    with open_pool(settings, options.workers, options.scheduler, options.executor) as pool:
+    with open_pool(settings, options) as pool:
         yield Experiment(pool, options)
 
 

@@ -1,10 +1,8 @@
-"""Where a study's tasks run: on threads, on any executor, or on a Dask cluster."""
+"""Running a study's tasks on threads, or on any executor."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, Future
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -100,24 +98,3 @@ class ThreadPool(Pool):
 
 def run_elsewhere(task: Task[Result], settings: Sequence[Setting]) -> Result:
     return task.run(settings, lambda jobs: None)
-
-
-@contextmanager
-def open_pool(
-    settings: Sequence[Setting], workers: int | None, scheduler: str | None, executor: Any
-) -> Iterator[Pool]:
-    if scheduler is not None or type(executor).__module__.startswith("distributed."):
-        from tracesim.study.cluster import open_cluster
-
-        with open_cluster(settings, workers or cores(), scheduler, executor) as pool:
-            yield pool
-    elif executor is not None:
-        yield Pool(executor, workers or cores(), settings)
-    else:
-        with ThreadPoolExecutor(workers or cores()) as threads:
-            yield ThreadPool(threads, workers or cores(), settings)
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
