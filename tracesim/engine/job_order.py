@@ -54,8 +54,10 @@ class Records(Listener):
 
     wants_jobs = True
 
-    def __init__(self, sink: Callable[[Columns], None]) -> None:
-        self._sink = sink
+    def __init__(
+        self, sink: Callable[[Columns], None], most_held: limits.Limit = limits.KEPT_JOBS
+    ) -> None:
+        self._sink, self._most_held = sink, most_held
         self._next = 0  # the number of the first job not yet passed on
         # A ring: a job's place is its number modulo the length, which is a power of two.
         self._times = np.empty((len(_TIMES), 1))
@@ -97,7 +99,7 @@ class Records(Listener):
         old = len(self._outcomes)
         if room <= old:
             return
-        limits.KEPT_JOBS.check(
+        self._most_held.check(
             room, "--records, waiting for an early job to leave", "Shorten the run."
         )
         copies = 1 << ((room - 1) // old).bit_length()

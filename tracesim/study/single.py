@@ -137,7 +137,8 @@ def run_once(
             kept_records.expect(jobs)
             listeners.append(Records(kept_records))
         if not isinstance(records, bool):
-            listeners.append(Records(sink(records, jobs)))
+            most_held = limits.KEPT_JOBS if isinstance(workload, Trace) else limits.HELD_RECORDS
+            listeners.append(Records(sink(records, jobs), most_held))
         if timeline is not False:
             step = None if every is None else values.duration(every, "--every", positive=True)
             check_timeline(rows := span / step if step else 2 * jobs)

@@ -11,7 +11,6 @@ from tracesim import limits
 from tracesim.errors import InputError
 
 CHUNK = 1 << 22
-LINE_BYTES = limits.Limit(1 << 25, "bytes in a line")
 
 _HEAD = 4096
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
@@ -46,7 +45,7 @@ def utf8_blocks(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
         else:
             rest += piece
             _refuse_binary(piece, name)
-            LINE_BYTES.check(len(rest), name, "Check that it is the right file.")
+            limits.LINE_BYTES.check(len(rest), name, "Check that it is the right file.")
     if rest := rest.rstrip(_DOS_END_OF_FILE):
         yield _tidied(rest + b"\n", name)
 

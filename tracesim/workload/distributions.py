@@ -278,7 +278,13 @@ class Empirical(Distribution):
         from tracesim.text.columns import read_column
 
         self.files = (Path(file),)
-        self._use(read_column(Path(file)).values)
+        try:
+            self._use(read_column(Path(file)).values)
+        except InputError as error:
+            problem, _, advice = str(error).partition("\n")
+            if "--decimal" in advice:  # a DIST has no such option
+                raise InputError(f"{problem}\nWrite one number a line, like 1234.5.") from None
+            raise
 
     def _use(self, sample: Ticks) -> None:
         self.values = np.sort(sample.floats())

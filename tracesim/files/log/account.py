@@ -20,7 +20,8 @@ def rows_and_columns(
 
     def described(column: int) -> str:
         unit, is_timed = units[column], units[choice.arrival].name is not None
-        taken = "taken as seconds" if unit.name is None and is_timed else unit.described
+        seconds = f"taken as seconds{' at speed 1' if column == choice.service else ''}"
+        taken = seconds if unit.name is None and is_timed else unit.described
         return f"{table.label(column)} ({taken})"
 
     arrivals = described(choice.arrival)

@@ -21,8 +21,6 @@ from tracesim.files.log.options import LogOptions
 from tracesim.files.log.splitting import SPACES, WIDE_SPACES, split_rows
 from tracesim.files.log.table import Batch, Table, counted, trimmed
 
-COLUMNS = limits.Limit(20_000, "columns")
-
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # of equally good ones, the first wins
 _HEAD_CHARACTERS = 1 << 17
 _LONGEST_CELL_IN_LINES = 2000
@@ -32,7 +30,7 @@ _UNTIDY_STARTS = ("#", "//", "=", "'", '"')
 def read_delimited(log: LogFile, head: str, options: LogOptions) -> Table:
     head = head[: head.find("\n", _HEAD_CHARACTERS) + 1 or None]
     lines = head.split("\n")
-    COLUMNS.check(
+    limits.COLUMNS.check(
         max(line.count(delimiter) for line in lines for delimiter in "\t;|,"),
         log.name,
         "A log has one job on each line.",

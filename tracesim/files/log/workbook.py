@@ -19,10 +19,6 @@ from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, Row, Table, trimmed
 from tracesim.text import decoding, numerals
 
-# A sheet is held in memory as a full rectangle, with all the workbook's text beside it.
-SHEET_CELLS = limits.Limit(10_000_000, "cells in a sheet")
-SHARED_TEXT = limits.Limit(1 << 27, "bytes of text in a workbook")
-
 _AS_CSV = "Save the sheet as CSV."
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
 _WITH_A_COMMA = r"^[^a-zA-Z]*[0-9],[0-9]+$"
@@ -135,9 +131,9 @@ def _check_size(stream: IO[bytes], name: str) -> None:
         decoding.check_size(sum(part.file_size for part in parts), name)
         for part in parts:
             if "sharedstrings" in part.filename.lower():
-                SHARED_TEXT.check(part.file_size, name, _AS_CSV)
+                limits.SHARED_TEXT.check(part.file_size, name, _AS_CSV)
             with archive.open(part) as content:  # reading it through proves the declared size
-                SHEET_CELLS.check(_rectangle(content), name, _AS_CSV)
+                limits.SHEET_CELLS.check(_rectangle(content), name, _AS_CSV)
 
 
 def _rectangle(content: IO[bytes]) -> int:
