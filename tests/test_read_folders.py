@@ -208,3 +208,12 @@ def test_any_file_gives_a_trace_or_an_input_error(tmp_path, name, content, gaps)
         assert str(tmp_path) in str(error)  # noqa: PT017
     else:
         assert trace.arrivals[0] >= 0 <= trace.services[0]
+
+
+def test_what_a_header_says_is_not_ignored(tmp_path):
+    _, trace = read_trace_folder(write(tmp_path, service="duration_ms\n1\n2\n3\n"))
+    assert "service.txt says milliseconds" in trace.source.warnings[0]
+    write(tmp_path, arrival="interarrival\n1\n2\n3\n")
+    with pytest.raises(InputError, match="Add --gaps"):
+        read_trace_folder(tmp_path)
+    assert read_trace_folder(tmp_path, gaps=True)[1].arrivals.tolist() == [1, 3, 6]

@@ -65,7 +65,7 @@ def test_every_format_gives_the_same_jobs_from_a_file_or_a_pipe(read, monkeypatc
     assert jobs(read(content)) == JOBS
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
     piped = read_log("-")
-    assert (jobs(piped), piped.source.files) == (JOBS, ())
+    assert (jobs(piped), piped.source.name) == (JOBS, "standard input")
 
 
 @pytest.mark.parametrize("kind", ["parquet", "excel"])
@@ -228,3 +228,18 @@ def test_other_files_are_named_for_what_they_are(read, tmp_path):
         read_log(tmp_path)
     with pytest.raises(InputError, match="does not exist"):
         read_log(tmp_path / "absent.csv")
+
+
+def test_a_workbook_that_counts_from_1904_has_durations_too(read):
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"date_1904": True}) as book:
+        sheet, clock = book.add_worksheet(), book.add_format({"num_format": "h:mm:ss"})
+        sheet.write_row(0, 0, ["arrival", "service"])
+        for row, seconds in enumerate([90, 90_000], 1):
+            sheet.write_number(row, 0, row)
+            sheet.write_number(row, 1, seconds / 86_400, clock)
+    assert jobs(read(buffer.getvalue())) == [(1, 90), (2, 90_000)]
+
+
+def test_a_workbooks_row_that_starts_with_a_number_sign_gets_a_warning(read):
+    rows = [["channel", "arrival", "service"], ["dm", 0, 5], ["#general", 1, 5]]
+    assert "1 row like a job, the first at row 3" in read(workbook(Log=rows)).source.warnings[0]

@@ -315,3 +315,67 @@ def test_any_text_gives_a_trace_or_an_input_error(read, header, rows, delimiter,
     else:
         assert jobs(trace) == sorted(jobs(trace), key=lambda job: job[0])
         assert min(map(min, jobs(trace))) >= 0
+
+
+@pytest.mark.parametrize("name", ["log_date", "day", "dt", "Datum"])
+def test_times_of_day_take_their_dates_from_a_column_of_any_name(read, name):
+    trace = read(f"{name},time,duration\n2026-03-13,09:00:00,10\n2026-03-14,09:00:05,20\n")
+    assert jobs(trace) == [(0, 10), (86_405, 20)]
+
+
+def test_two_columns_that_could_hold_the_day_are_not_chosen_between(read):
+    with pytest.raises(InputError, match="'born' and column 'day' could each be the day"):
+        read("born,day,time,duration\n1990-01-20,2026-03-13,09:00:00,10\n")
+
+
+def test_dates_without_their_times_of_day_get_a_warning_that_leads_to_them(read):
+    log = "date,clock,duration\n2026-03-13,09:00:00,10\n2026-03-14,09:00:05,20\n"
+    assert "whole days" in read(log).source.warnings[0]
+    trace = read(log, arrival_column="clock")
+    assert (jobs(trace), trace.source.warnings) == ([(0, 10), (86_405, 20)], ())
+
+
+@pytest.mark.parametrize(
+    ("content", "passed_over"),
+    [
+        ("channel,arrival,service\ndm,0,5\n#general,1,5\ndm,2,5\n", "1 row"),
+        ('note\tarrival\tservice\n"cut off\t0\t5\nx\t1\t5\n27"\t2\t5\ny\t3\t5\n', "2 rows"),
+        ('arrival,note,service\n0,"cut off,5\n1,27",5\n2,x,5\n', "1 row"),
+    ],
+)
+def test_rows_that_look_like_jobs_are_never_passed_over_in_silence(read, content, passed_over):
+    (warning,) = read(content).source.warnings
+    assert warning.startswith(f"Passed over {passed_over} like a job, the first at line 3.")
+
+
+def test_plain_comments_and_cells_of_several_lines_need_no_warning(read):
+    trace = read('note,arrival,service\n"two\nlines",0,5\n# checked, twice, by us\nx,1,5\n')
+    assert (jobs(trace), trace.source.warnings) == ([(0, 5), (1, 5)], ())
+
+
+def test_a_first_column_may_be_called_by_the_number_sign(read):
+    assert jobs(read("#,arrival,service\n1,0.5,1\n2,20,0\n3,1032.25,2.5\n")) == JOBS
+
+
+def test_a_skipped_row_leaves_later_jobs_where_they_were(read):
+    trace = read("gap,duration\n1,\n2,1\n10,\n10,-1\n10,2\n5,\n", gaps=True, skip_invalid=True)
+    assert jobs(trace) == [(3, 1), (33, 2)]
+
+
+def test_a_latency_beside_a_start_and_an_end_has_two_readings(read):
+    log = "submit,start,end,latency\n0,5,6,6\n"
+    with pytest.raises(InputError, match="--service-column for the first, or --start-column"):
+        read(log)
+    assert jobs(read(log, start_column="start")) == [(0, 1)]
+
+
+def test_long_counts_of_a_small_unit_are_durations(read):
+    assert jobs(read("arrival,service\n0,1500000000ns\n1,3600000000000ns\n")) == [
+        (0, 1.5),
+        (1, 3600),
+    ]
+
+
+def test_the_name_of_a_time_zone_is_refused_as_such(read):
+    with pytest.raises(InputError, match="names a time zone"):
+        read(arriving("2026-03-08 01:59:00 EST"))

@@ -5,7 +5,7 @@ from pathlib import Path
 from tracesim import limits
 from tracesim.errors import InputError, quote
 from tracesim.files.trace_folder import (
-    FARM_PARAMETERS,
+    PARA_LINES,
     Folder,
     farm_from,
     read_parameters,
@@ -25,7 +25,7 @@ def count_tests(folder: str | Path) -> int:
     """The number in num_tests.txt."""
     text, where = _only_value(Folder.at(folder), "num_tests.txt", "the number of tests")
     count = values.count(text, where, least=1)
-    limits.GRID.check(count, where, "Split the tests over several folders.")
+    limits.TESTS.check(count, where, "Split the tests over several folders.")
     return count
 
 
@@ -45,7 +45,7 @@ def read_test(
         return farm, trace.replace(seed=seed, rng=rng)
     if mode.lower() != "random":
         raise InputError(f"{where}: {quote(mode)} is not a mode. Write trace or random.")
-    para = read_parameters(found, suffix, (*FARM_PARAMETERS, "the end time"), decimal)
+    para = read_parameters(found, suffix, (*PARA_LINES, "the end time"), decimal)
     arrival = _only_value(found, f"arrival{suffix}.txt", "the arrival rate", decimal)
     phase = _only_value(found, f"service{suffix}.txt", "the rate of a service phase", decimal)
     return farm_from(para), RandomWorkload(

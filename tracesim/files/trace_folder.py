@@ -7,6 +7,7 @@ from typing import Self
 
 from tracesim import limits
 from tracesim.errors import InputError
+from tracesim.files.log import names
 from tracesim.model import Farm
 from tracesim.text import values
 from tracesim.text.columns import Lines, parse_numbers, plain_numbers, read_lines
@@ -14,7 +15,7 @@ from tracesim.text.decoding import explaining_failures
 from tracesim.ticks import Ticks
 from tracesim.workload.trace import Source, Trace
 
-FARM_PARAMETERS = ("servers", "setup", "delayed-off")
+PARA_LINES = ("servers", "setup", "delayed-off")
 _DATE_OR_CLOCK = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/])\w+\1[0-9]|^[0-9]+\.[0-9]{1,2}\.[0-9]{4}")
 _NUMBERED = re.compile(r"(?:para|arrival|service)(_[0-9]+)\.txt")
 
@@ -28,14 +29,17 @@ class Folder:
 
     @classmethod
     def at(cls, path: str | Path) -> Self:
-        """The folder itself or, as after unzipping, the only folder in it."""
+        """The folder itself or, as after unzipping, the only one in it that could be meant."""
         path = Path(path)
         with explaining_failures(path):
             if path.is_file():
                 raise InputError(f"{path} is a file. Name the folder that holds it.")
             entries = [entry for entry in sorted(path.iterdir()) if not _is_clutter(entry)]
-            if len(entries) == 1 and entries[0].is_dir() and not entries[0].is_symlink():
-                return cls.at(entries[0])
+            inner = [entry for entry in entries if entry.is_dir() and not entry.is_symlink()]
+            if len(entries) > 1:
+                inner = [] if _has_parameters(path) else list(filter(_has_parameters, inner))
+            if len(inner) == 1:
+                return cls.at(inner[0])
         # Windows hides endings, so people there save para.txt.txt without knowing.
         loosely = {entry.name.lower().replace(".txt.txt", ".txt"): entry for entry in entries}
         return cls(path, loosely | {entry.name: entry for entry in entries})
@@ -53,7 +57,7 @@ def read_trace_folder(
     decimal: str | None = None,
     time_format: str | None = None,
 ) -> tuple[Farm, Trace]:
-    """The farm and the jobs in a folder. One numbered set, such as para_1.txt, serves too.
+    """The farm and the jobs in a folder. Their names may have a number, like para_1.txt.
 
     With `gaps`, arrival.txt holds the gaps between arrivals. `decimal` ("point" or "comma") says
     how to read 1,234, and `time_format` (a strftime pattern) how to read 03/04/2026.
@@ -73,7 +77,7 @@ def read_trace_files(
     time_format: str | None = None,
 ) -> tuple[Farm, Trace]:
     """The set of three files whose names end in `suffix`."""
-    para = read_parameters(folder, suffix, FARM_PARAMETERS, decimal)
+    para = read_parameters(folder, suffix, PARA_LINES, decimal)
     farm = farm_from(para)
     arrival = folder.lines(f"arrival{suffix}.txt", "an arrival time on each line")
     service = folder.lines(f"service{suffix}.txt", "a service time on each line")
@@ -85,24 +89,26 @@ def read_trace_files(
             f"{len(services):,}.\nEach job needs a line in both."
         )
     if not gaps:
+        _check_not_gaps(arrival)
         _check_order(arrivals, arrival)
     source = Source(
         name=str(folder.path),
         files=(para.path, arrival.path, service.path),
         time_unit="s" if timed else None,
+        warnings=(*_unit_warning(arrival), *_unit_warning(service)),
     )
     return farm, Trace(arrivals, services, gaps=gaps, source=source)
 
 
 def read_parameters(
-    folder: Folder, suffix: str, names: tuple[str, ...], decimal: str | None
+    folder: Folder, suffix: str, wanted: tuple[str, ...], decimal: str | None
 ) -> Lines:
-    """The lines of para.txt, one for each of `names`."""
-    holds = f"{', '.join(names[:-1])} and {names[-1]}, each on its own line"
+    """The lines of para.txt, one for each of `wanted`."""
+    holds = f"{', '.join(wanted[:-1])} and {wanted[-1]}, each on its own line"
     para = folder.lines(f"para{suffix}.txt", holds)
-    if (found := len(para.texts)) != len(names):
+    if (found := len(para.texts)) != len(wanted):
         raise InputError(
-            f"{para.path} has {found:,} value{'s' * (found > 1)} instead of {len(names)}.\n"
+            f"{para.path} has {found:,} value{'s' * (found > 1)} instead of {len(wanted)}.\n"
             f"It must hold {holds}."
         )
     return with_plain_numbers(para, decimal)
@@ -140,6 +146,10 @@ def _is_clutter(entry: Path) -> bool:
     return entry.name.startswith(".") or entry.name in ("__MACOSX", "Thumbs.db", "desktop.ini")
 
 
+def _has_parameters(folder: Path) -> bool:
+    return any(folder.glob("[Pp][Aa][Rr][Aa]*"))
+
+
 def _only_suffix(folder: Folder) -> str:
     suffixes = {match[1] for name in folder.files if (match := _NUMBERED.fullmatch(name))}
     if "para.txt" in folder.files or not suffixes:
@@ -157,6 +167,23 @@ def _only_suffix(folder: Folder) -> str:
     return suffix
 
 
+def _unit_warning(lines: Lines) -> list[str]:
+    if (unit := names.unit_in(lines.header) or "s") == "s":
+        return []
+    return [
+        f"The header of {lines.path} says {names.UNIT_NAMES[unit]}. A folder's numbers are "
+        "not converted, so all three of its files must be in that unit."
+    ]
+
+
+def _check_not_gaps(lines: Lines) -> None:
+    if names.meaning_of(lines.header) is names.Meaning.GAP:
+        raise InputError(
+            f"The header of {lines.path} says that it holds gaps between arrivals.\n"
+            "Add --gaps if it does, or else remove the header."
+        )
+
+
 def _check_order(arrivals: Ticks, lines: Lines) -> None:
     backwards = arrivals.counts[1:] < arrivals.counts[:-1]
     if backwards.any():
@@ -164,5 +191,5 @@ def _check_order(arrivals: Ticks, lines: Lines) -> None:
         raise InputError(
             f"{lines.where(index)}: {lines.texts[index][:40]} is earlier than "
             f"{lines.texts[index - 1][:40]} on the line before.\n"
-            "Arrival times must not decrease. If these are gaps between arrivals, add --gaps."
+            "Put the arrival times in order, or add --gaps if they are the gaps between arrivals."
         )

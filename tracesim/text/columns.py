@@ -33,6 +33,7 @@ class Lines:
     path: Path
     texts: list[str]
     line_numbers: Sequence[int]
+    header: str = ""
 
     def where(self, index: int) -> str:
         return f"{self.path}, line {self.line_numbers[index]}"
@@ -62,10 +63,12 @@ def read_lines(path: str | Path) -> Lines:
     if any(sign in text for sign in "#/;%"):
         texts = [_COMMENT.sub("", line) for line in texts]
     texts = [line.rstrip(",;" + _PADDING).lstrip(_PADDING) for line in texts]
-    numbers = [at + 1 for at in range(_header_length(texts), len(texts)) if texts[at]]
+    top = _header_length(texts)
+    numbers = [at + 1 for at in range(top, len(texts)) if texts[at]]
     if not numbers:
         raise InputError(f"{path} is empty. Put one value on each line.")
-    return Lines(Path(path), [texts[number - 1] for number in numbers], numbers)
+    header = texts[top - 1] if top else ""
+    return Lines(Path(path), [texts[number - 1] for number in numbers], numbers, header)
 
 
 def parse_numbers(lines: Lines, decimal: str | None = None) -> Ticks:

@@ -7,6 +7,7 @@ The rest of this package imports Polars, so it is loaded only when a log is read
 
 from pathlib import Path
 
+from tracesim.errors import check_path
 from tracesim.files.log.options import LogOptions
 from tracesim.workload.distributions import Distribution
 from tracesim.workload.trace import Trace
@@ -53,5 +54,5 @@ def read_log(
         decimal=decimal,
         sheet=sheet,
     )
-    with open_table(source, options) as table:
+    with open_table(check_path(source), options) as table:
         return jobs_in(table, options)

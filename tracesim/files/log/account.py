@@ -62,6 +62,28 @@ def skipped_rows(rows: Rows) -> list[str]:
     return sentences
 
 
+def hidden_rows(rows: Rows) -> list[str]:
+    if not rows.hidden:
+        return []
+    return [
+        f"Passed over {counted(len(rows.hidden), 'row')} like a job, the first at "
+        f"{rows.table.place} {rows.hidden[0]}. A row that starts with # is a comment, and rows "
+        "between two quotes are one cell. Remove those marks if the rows are jobs."
+    ]
+
+
+def whole_days(unit: Unit, arrivals: Ticks) -> list[str]:
+    """A warning for dates whose times of day must be somewhere else."""
+    day = 86_400 * arrivals.per_unit
+    some_then_all = (arrivals.counts[:1000], arrivals.counts)
+    if not unit.is_calendar or len(arrivals) < 2 or any((c % day).any() for c in some_then_all):
+        return []
+    return [
+        "The arrivals are whole days, so each day's jobs come at one instant. If another column "
+        "has the time of day as h:mm:ss, give it to --arrival-column."
+    ]
+
+
 def sorted_rows(rows: Rows, early: NDArray[np.bool_]) -> str:
     return (
         f"Sorted the jobs by arrival: {counted(int(early.sum()), 'row')} out of order, the first "

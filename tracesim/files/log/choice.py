@@ -1,6 +1,8 @@
 """Which columns hold the arrivals and the sizes."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from tracesim.errors import InputError, quote
 from tracesim.files.log import clocks, date_patterns, swf
@@ -9,6 +11,7 @@ from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Table, counted
 
 _LISTED = 30
+_SEARCHED = 100  # columns, for one that holds the day
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def choose_columns(table: Table, options: LogOptions) -> Choice:
     if clock is not None and arrival in (date, clock):
         arrival = clock
     else:
-        date = None
+        date = None if options.gaps else columns.date_beside(arrival)
     if meaning_of(table.headers[arrival]) is Meaning.GAP and not options.gaps:
         raise InputError(
             f"{table.name}: the name of {table.label(arrival)} says that it holds gaps between "
@@ -132,6 +135,7 @@ class _Columns:
             meanings = (Meaning.SERVICE,) if finishes else (Meaning.SERVICE, Meaning.SIZE)
             for meaning in meanings:
                 if (service := self.only("--service-column", {arrival}, meaning)) is not None:
+                    self._refuse_latency(service, arrival, finishes)
                     return service, None, None
             if not finishes:
                 raise self.no_sizes()
@@ -140,15 +144,45 @@ class _Columns:
             raise self.error("--start-column needs a finish", "Add --finish-column")
         return None, start, self.only("--finish-column", {arrival, start}, Meaning.FINISH)
 
+    def _refuse_latency(self, service: int, arrival: int, finishes: list[int]) -> None:
+        """Where a log shows when service began, its latency is likely to include the wait."""
+        starts = [at for at in self.having(Meaning.START) if at != arrival]
+        if starts and finishes and "latency" in folded(self.table.headers[service]):
+            label = self.table.label
+            raise InputError(
+                f"{self.table.name}: the sizes could be {label(service)}, or {label(finishes[0])} "
+                f"minus {label(starts[0])}.\nAdd --service-column for the first, or --start-column "
+                "for the second."
+            )
+
     def date_and_clock(self) -> tuple[int | None, int | None]:
         """A column of days and a column of times of day, which only together give the arrival."""
         found = self.having(Meaning.ARRIVAL, Meaning.MOMENT, Meaning.START)
         if len(found) < 2:
             return None, None
         firsts = {at: str(cells[0]) for at, cells in self.table.sample(found).items() if len(cells)}
-        days = [at for at, text in firsts.items() if date_patterns.is_date(text) and _no_time(text)]
+        days = [at for at, text in firsts.items() if _is_day(text)]
         times = [at for at, text in firsts.items() if clocks.is_clock(text)]
         return (days[0], times[0]) if len(days) == len(times) == 1 else (None, None)
+
+    def date_beside(self, arrival: int) -> int | None:
+        """For arrivals that are times of day, the column of days under whatever name."""
+        if not clocks.is_clock(self._first_cell(arrival)):
+            return None
+        others = range(min(len(self.table.headers), _SEARCHED))
+        days = [at for at in others if _is_day(self._first_cell(at))]
+        if len(days) > 1:
+            raise InputError(
+                f"{self.table.name}: {' and '.join(map(self.table.label, days))} could each be the "
+                f"day of {self.table.label(arrival)}.\nRename the right one to date."
+            )
+        return days[0] if days else None
+
+    def _first_cell(self, column: int) -> str:
+        with suppress(InputError):  # a column of lists, say
+            for batch in islice(self.table.batches([column]), 1):
+                return str(next(iter(batch.cells[column].drop_nulls()), ""))
+        return ""
 
     def no_sizes(self) -> InputError:
         return self.error(
@@ -167,5 +201,5 @@ class _Columns:
         )
 
 
-def _no_time(date: str) -> bool:
-    return ":" not in date.removesuffix(" 00:00:00")
+def _is_day(text: str) -> bool:
+    return date_patterns.is_date(text) and ":" not in text.removesuffix(" 00:00:00")

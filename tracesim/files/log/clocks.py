@@ -23,7 +23,7 @@ _CLOCK = (
 )
 _TWO_FIELDS = r"^[0-9]+:[0-5][0-9]$"
 # 1,234ms is left out, since it could be read two ways.
-_AMOUNT = r"[0-9]{1,9}(?:\.[0-9]+|,[0-9]{1,2}|,[0-9]{4,})?"
+_AMOUNT = r"[0-9]{1,16}(?:\.[0-9]+|,[0-9]{1,2}|,[0-9]{4,})?"
 _UNIT = "|".join(sorted([*UNIT_WORDS, "\u00b5s"], key=len, reverse=True))
 _WITH_UNITS = rf"(?i)^(?:P?T?{_AMOUNT}\s?(?:{_UNIT})\s?){{1,4}}$"
 _NANOSECONDS_IN = {word: int(SECONDS_IN[unit] * NANOSECONDS) for word, unit in UNIT_WORDS.items()}

@@ -64,6 +64,8 @@ class DateReader:
     def problem(self, text: str) -> str:
         if DateReader(self.patterns, not self.zoned)._nanoseconds(pl.Series([text])).count():
             return f"has {'no' if self.zoned else 'an'} offset from UTC, unlike the other dates"
+        if re.search(r":[0-9]{2}\S* (?![AP]M|UTC|GMT)[A-Z]{3,5}\b", text):
+            return "names a time zone, which can be ambiguous. Write its offset, such as -05:00"
         if self.has_format:
             return "is not a date that fits --time-format"
         if date_patterns.is_date(text):

@@ -1,7 +1,7 @@
 """Text with commas, semicolons, tabs, bars or spaces between its cells."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,7 @@ from tracesim.files.log.header import (
     is_blank,
     is_comment,
     is_total,
+    looks_like_a_job,
 )
 from tracesim.files.log.opening import LogFile
 from tracesim.files.log.options import LogOptions
@@ -133,14 +134,21 @@ class _Text:
         return any(cells.str.starts_with(sign).any() for cells in telling for sign in signs)
 
     def _untidy(self, block: bytes, line: int, columns: Sequence[int]) -> Batch:
-        rows, faults, comments = [], {}, 0
-        width = len(self.layout.headers)
-        for row in split_rows(block.decode(), self.delimiter, line):
+        rows, faults, comments, hidden = [], {}, 0, []
+        width, text = len(self.layout.headers), block.decode()
+        lines = text.split("\n")
+        for row in split_rows(text, self.delimiter, line):
             if is_blank(row.cells):
                 continue
             if self.layout.has_comments and is_comment(row.cells):
                 comments += 1
+                hidden += [row.line] if looks_like_a_job(row.cells, width, columns) else []
                 continue
+            for at in range(row.line + 1, row.line + 1 + "".join(row.cells).count("\n")):
+                cells = lines[at - line].split(self.delimiter)
+                opening = lines[row.line - line].split(self.delimiter)
+                if all(looks_like_a_job(one, width, columns) for one in (opening, cells)):
+                    hidden.append(at)  # two stray quotes have joined rows
             rows.append(row)
             # Between spaces an empty cell leaves no trace, so the cells after it would shift.
             shifted = self.delimiter in (SPACES, WIDE_SPACES) and len(row.cells) < width
@@ -148,7 +156,7 @@ class _Text:
                 faults[row.line] = (
                     f"has {counted(len(row.cells), 'cell')} where the table has {width}"
                 )
-        return Batch.of_rows(rows, columns, faults, comments)
+        return replace(Batch.of_rows(rows, columns, faults, comments), hidden=hidden)
 
 
 def _without_lines(blocks: Iterable[bytes], count: int) -> Iterator[bytes]:

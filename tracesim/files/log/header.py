@@ -57,7 +57,8 @@ def find_layout(all_rows: Iterable[Row], options: LogOptions) -> Layout:
     def could_be_header(row: Row) -> bool:
         filled = sum(map(bool, row.cells))
         if has_comments and is_comment(row.cells):
-            return known(row) > 0 and not values[row.line] and len(_uncommented(row)) == width
+            fits = width in (len(row.cells), len(_uncommented(row)))
+            return fits and known(row) > 0 and not values[row.line]
         if values[row.line]:
             return known(row) > len(values[row.line])
         return known(row) > 0 or filled >= min(2, width)
@@ -99,6 +100,10 @@ def is_comment(cells: list[str]) -> bool:
     return bool(COMMENT.match(cells[0]))
 
 
+def looks_like_a_job(cells: list[str], width: int, columns: Iterable[int]) -> bool:
+    return len(cells) == width and all(_is_value(cells[at].strip()) for at in columns)
+
+
 def is_total(cells: list[str]) -> bool:
     """Whether a row is labelled as a sum. At the foot of a table, that is not a job."""
     return bool(_TOTAL.fullmatch(next(filter(None, cells), "")))
@@ -114,13 +119,12 @@ def _used_width(row: Row) -> int:
 
 
 def _value_columns(row: Row, options: LogOptions) -> tuple[int, ...]:
-    return tuple(
-        at
-        for at, cell in enumerate(row.cells)
-        if len(cell) < 80
-        and (
-            numerals.is_number(cell)
-            or date_patterns.is_date(cell, options.time_format)
-            or clocks.is_duration(cell)
-        )
+    return tuple(at for at, cell in enumerate(row.cells) if _is_value(cell, options.time_format))
+
+
+def _is_value(cell: str, time_format: str | None = None) -> bool:
+    return len(cell) < 80 and (
+        numerals.is_number(cell)
+        or date_patterns.is_date(cell, time_format)
+        or clocks.is_duration(cell)
     )

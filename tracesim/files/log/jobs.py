@@ -1,6 +1,7 @@
 """A table's rows as a trace, with an account of how they were read."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -23,14 +24,15 @@ from tracesim.workload.trace import Source, Trace
 def jobs_in(table: Table, options: LogOptions) -> Trace:
     choice = choose_columns(table, options)
     roles = _roles(choice, options)
-    rows = scan(table, roles, options)
+    rows = scan(table, roles, options, choice.arrival if options.gaps else None)
     units = _convert_to_seconds(rows, choice, roles)
     sizes = _sizes(rows, choice, units)
     arrivals = rows.values.pop(choice.arrival)
     if units[choice.arrival].is_calendar:
         arrivals = Ticks(arrivals.counts - arrivals.counts.min(), arrivals.per_unit)
     warnings = [*choice.warnings, *account.unit_warnings(table, choice, units)]
-    warnings += account.skipped_rows(rows)
+    warnings += [*account.skipped_rows(rows), *account.hidden_rows(rows)]
+    warnings += account.whole_days(units[choice.arrival], arrivals)
     reading = account.rows_and_columns(rows, choice, units, options)
     if not options.gaps and (early := arrivals.counts[1:] < arrivals.counts[:-1]).any():
         reading.append(account.sorted_rows(rows, early))
@@ -43,7 +45,7 @@ def jobs_in(table: Table, options: LogOptions) -> Trace:
     reading.insert(1, account.span(trace.expected_span, time_unit))
     trace.source = Source(
         name=table.name,
-        files=(table.path,) if table.path else (),
+        files=(table.path or Path("/dev/stdin"),),  # which leads to a redirected file
         time_unit=time_unit,
         reading=tuple(reading),
         warnings=tuple(warnings),

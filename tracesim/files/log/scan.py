@@ -30,7 +30,9 @@ class Rows:
     readers: dict[int, CellReader]
     values: dict[int, Ticks] = field(default_factory=dict)
     lines: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    gap_column: int | None = None
     comments: int = 0
+    hidden: list[int] = field(default_factory=list)  # see `Batch`
     unknown: int = 0  # rows that SWF marks so
     skipped: int = 0
     first_skipped: str = ""
@@ -47,9 +49,15 @@ class Rows:
         if bad.any():
             where = self.table.where(self.lines[bad.argmax()], column)
             self.refuse(int(bad.sum()), f"{where}: {problem}")
-            self.lines = self.lines[~bad]
-            self.values = {at: _without(ticks, bad) for at, ticks in self.values.items()}
-            self.require_some()
+            self.remove(bad)
+
+    def remove(self, bad: NDArray[np.bool_]) -> None:
+        self.lines = self.lines[~bad]
+        self.require_some()
+        self.values = {
+            at: _merged_gaps(ticks, bad) if at == self.gap_column else _without(ticks, bad)
+            for at, ticks in self.values.items()
+        }
 
     def require_some(self) -> None:
         if len(self.lines) == 0:
@@ -58,10 +66,13 @@ class Rows:
             raise InputError(f"{self.table.name} has {none}.\n{reason}.")
 
 
-def scan(table: Table, roles: Mapping[int, Role], options: LogOptions) -> Rows:
-    rows = Rows(table, options.skip_invalid, choose_readers(table, roles, options))
+def scan(
+    table: Table, roles: Mapping[int, Role], options: LogOptions, gap_column: int | None = None
+) -> Rows:
+    readers = choose_readers(table, roles, options)
+    rows = Rows(table, options.skip_invalid, readers, gap_column=gap_column)
     parts: dict[int, list[Ticks]] = {at: [] for at in roles}
-    lines = [rows.lines]
+    lines, bads = [rows.lines], []
     for batch, parsed in _parsed(table.batches(list(roles)), rows.readers):
         bad = np.logical_or.reduce([column.bad for column in parsed.values()])
         if batch.faults:
@@ -69,12 +80,17 @@ def scan(table: Table, roles: Mapping[int, Role], options: LogOptions) -> Rows:
         if bad.any():
             _account_for(batch, bad, {at: column.bad for at, column in parsed.items()}, rows)
         for at, column in parsed.items():
-            parts[at].append(_without(column.values, bad))
-        lines.append(batch.lines[~bad].astype(np.int32))
+            # A bad row's values must not decide the size of the ticks.
+            parts[at].append(column.values if at == gap_column else _zeroed(column.values, bad))
+        lines.append(batch.lines.astype(np.int32))
+        bads.append(bad)
         rows.comments += batch.comments
+        rows.hidden += batch.hidden
     rows.lines = np.concatenate(lines)
     rows.require_some()
     rows.values = {at: joined(parts.pop(at)) for at in roles}
+    if (bad := np.concatenate(bads)).any():
+        rows.remove(bad)
     return rows
 
 
@@ -97,7 +113,17 @@ def _parsed(
 
 
 def _without(ticks: Ticks, bad: NDArray[np.bool_]) -> Ticks:
-    return Ticks(ticks.counts[~bad], ticks.per_unit) if bad.any() else ticks
+    return Ticks(ticks.counts[~bad], ticks.per_unit)
+
+
+def _zeroed(ticks: Ticks, bad: NDArray[np.bool_]) -> Ticks:
+    return Ticks(np.where(bad, 0, ticks.counts), ticks.per_unit) if bad.any() else ticks
+
+
+def _merged_gaps(gaps: Ticks, bad: NDArray[np.bool_]) -> Ticks:
+    """A dropped row's gap is added to the next, so that later jobs arrive when they did."""
+    ends = np.flatnonzero(~bad) + 1
+    return Ticks(np.add.reduceat(gaps.counts[: ends[-1]], np.append(0, ends[:-1])), gaps.per_unit)
 
 
 def _account_for(

@@ -45,7 +45,7 @@ def is_swf(name: str, head: str) -> bool:
 
 
 def read_swf(log: LogFile) -> Table:
-    remark = "Standard Workload Format: each job takes one server, whatever its processor count."
+    remark = "Standard Workload Format: processor counts are ignored, so each job takes one server."
     return Table(log.name, log.path, FIELDS, partial(_batches, log), remarks=(remark,), is_swf=True)
 
 

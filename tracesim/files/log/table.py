@@ -25,6 +25,7 @@ class Batch:
     cells: dict[int, pl.Series]  # by column; text has no padding, and an empty cell is null
     faults: dict[int, str] = field(default_factory=dict)  # by line: why a whole row is unsound
     comments: int = 0
+    hidden: Sequence[int] = ()  # lines like jobs that were taken for a comment or part of a cell
 
     @classmethod
     def of_rows(

@@ -13,7 +13,14 @@ import polars as pl
 
 from tracesim import limits
 from tracesim.errors import InputError, quote, unknown
-from tracesim.files.log.header import TOTAL_FAULT, Layout, find_layout, is_comment, is_total
+from tracesim.files.log.header import (
+    TOTAL_FAULT,
+    Layout,
+    find_layout,
+    is_comment,
+    is_total,
+    looks_like_a_job,
+)
 from tracesim.files.log.opening import LogFile
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, Row, Table, trimmed
@@ -55,10 +62,17 @@ class _Sheet:
         kept = kept & ~comments
         cells = {at: rows[:, at].filter(pl.Series(kept)) for at in columns}
         lines = np.flatnonzero(kept) + self.layout.first_line
-        last_two = [[cell or "" for cell in self.cells.row(line - 1)] for line in lines[-2:]]
-        ends_in_total = list(map(is_total, last_two)) == [False, True]
+        ends_in_total = [is_total(self._row(line)) for line in lines[-2:]] == [False, True]
         faults = {int(lines[-1]): TOTAL_FAULT} if ends_in_total else {}
-        yield Batch(lines, cells, faults, int(comments.sum()))
+        hidden = [
+            line
+            for line in (np.flatnonzero(comments) + self.layout.first_line).tolist()
+            if looks_like_a_job(self._row(line), self.cells.width, columns)
+        ]
+        yield Batch(lines, cells, faults, int(comments.sum()), hidden)
+
+    def _row(self, line: int) -> list[str]:
+        return [cell or "" for cell in self.cells.row(line - 1)]
 
 
 def _choose_sheet(book: fastexcel.ExcelReader, name: str, options: LogOptions) -> _Sheet:
@@ -102,9 +116,12 @@ def _load(book: fastexcel.ExcelReader, title: str, options: LogOptions) -> _Shee
 def _as_text(texts: pl.Series, numbers: pl.Series) -> pl.Series:
     text, number = pl.col("text"), pl.col("number")
     # A length of time comes as a date counted from the last day of 1899, in which 1900 leaps.
-    is_length = text.str.contains(r"^(1899-12-3[01]|1900-[0-9-]{5}) [0-9:.]+$")
+    # In the other date system it is counted from the start of 1904.
+    is_length = text.str.contains(r"^(1899-12-3[01]|190[04]-[0-9-]{5}) [0-9:.]+$")
     date = text.str.head(10).str.to_date("%Y-%m-%d", strict=False)
     days = (date - pl.date(1899, 12, 31)).dt.total_days().clip(0) + (date >= pl.date(1900, 3, 1))
+    since_1904 = (date - pl.date(1904, 1, 1)).dt.total_days()
+    days = pl.when(since_1904 >= 0).then(since_1904).otherwise(days)
     clock = text.str.slice(11)
     is_altered = (text.cast(pl.Float64, strict=False) != number) | text.str.contains(_MANY_DECIMALS)
     cell = (
