@@ -1,4 +1,4 @@
-"""Bad input ends with status 2 and a line or two that name the cause."""
+"""Mistakes are refused in a short message that names them."""
 
 import contextlib
 from pathlib import Path
@@ -190,3 +190,32 @@ def test_any_kendall_text_gives_a_queue_or_a_clear_error(text):
         farm, jobs = ts.scenario(queue=text, load=0.5)
         assert farm.servers == int(text.replace(" ", "").split("/")[2])
         assert jobs.service.mean == 1
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ts.replicate(ts.RandomWorkload(), ts.Farm()), "Give a Farm first"),
+        (lambda: ts.replicate(*ts.scenario(), seed=3), "A study has no option seed"),
+        (lambda: ts.read_log({"arrival": [1]}), "pass two columns to Trace"),
+        (lambda: ts.trace([1, 2], servers=1), "not a list"),
+        (lambda: ts.bus(stop=3), "Did you mean stops"),
+        (
+            lambda: ts.show(ts.replicate(*ts.scenario(end=50)), metric="observed_p_idle"),
+            "--observers",
+        ),
+        (
+            lambda: ts.tune(*ts.scenario(), "servers=4,5", "p_wait<1", minimize="servers"),
+            "is a parameter",
+        ),
+        (
+            lambda: ts.sweep(
+                *ts.scenario(service="pareto:shape=3,scale=1", service_rate=1), "service.scale=1,2"
+            ),
+            "would have no effect",
+        ),
+    ],
+)
+def test_mistakes_in_python_are_input_errors(call, message):
+    with pytest.raises(ts.InputError, match=message):
+        call()

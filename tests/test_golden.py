@@ -80,3 +80,12 @@ def test_tune_finds_the_cheapest_farm_for_a_real_log(cli, shared):
     assert best["parameters"] == {"servers": 8, "delayed_off": 300}
     assert round(best["metrics"]["mean_wait"]["mean"], 3) == 44.393
     assert best["metrics"]["server_time"] == {"mean": 16570782, "low": None, "high": None}
+
+
+def test_an_unzipped_folder_still_runs_once_results_lie_beside_it(cli, root):
+    Path("unzipped").mkdir()
+    Path("traces/course").rename("unzipped/course")
+    for options in ("", "--out unzipped/results", "--out unzipped/results"):
+        assert cli(f"batch unzipped --rng python {options}").status == 0
+    assert contents("unzipped/results") == contents(root / "expected" / "course")
+    assert Path("unzipped/course/mrt_5.txt").exists()

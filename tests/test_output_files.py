@@ -7,6 +7,7 @@ import pytest
 
 import tracesim as ts
 from tracesim.files import tables
+from tracesim.limits import Limit
 
 READERS = {"csv": pl.read_csv, "parquet": pl.read_parquet, "xlsx": pl.read_excel}
 
@@ -171,3 +172,24 @@ def test_samples_are_copied_but_never_over_a_changed_file(cli):
     Path("mine/t1/para.txt").write_text("1\n0\n0\n")
     assert "mine/t1/para.txt exists and differs" in cli("samples mine").err
     assert Path("mine/t1/para.txt").read_text() == "1\n0\n0\n"
+
+
+@pytest.mark.parametrize(
+    "question", ["compare --baseline service=", "sweep --vary service=det:mean=1,"]
+)
+def test_a_file_that_only_some_settings_read_is_an_input_too(cli, question):
+    Path("sizes.csv").write_text("1\n2\n")
+    done = cli(f"{question}empirical:file=sizes.csv --jobs 50 -n 2 --table sizes.csv")
+    assert (done.status, Path("sizes.csv").read_text()) == (2, "1\n2\n")
+
+
+def test_a_parameter_that_a_model_lacks_is_an_empty_cell(cli):
+    assert cli("compare --baseline jobs=100 --end 300 -n 3 --table t.csv").status == 0
+    assert pl.read_csv("t.csv")["jobs"].to_list() == [None]
+
+
+def test_records_that_wait_for_an_early_job_are_bounded(cli, monkeypatch):
+    monkeypatch.setattr("tracesim.limits.HELD_RECORDS", Limit(1000, "records held back"))
+    done = cli("random --queue M/M/1 --load 1.5 --discipline lifo --records jobs.csv")
+    assert "past the limit of 1,000 records held back" in done.err
+    assert not Path("jobs.csv").exists()

@@ -176,3 +176,12 @@ def test_a_full_disk_is_reported_and_leaves_the_earlier_file_whole(tmp_path, opt
     assert f"{name} cannot be written" in err
     assert "Traceback" not in err
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: "earlier"}
+
+
+@posix
+def test_a_log_that_is_redirected_in_is_not_replaced(tmp_path):
+    (log := tmp_path / "log.csv").write_text("arrival,service\n0,1\n")
+    with log.open() as stdin:
+        process = start("trace - --servers 1 --records log.csv", tmp_path, stdin=stdin)
+    assert "is an input" in finish(process)[2]
+    assert log.read_text() == "arrival,service\n0,1\n"

@@ -123,3 +123,7 @@ def test_simulation_and_theory_both_give_the_textbook_figures(cli, options, exac
 def test_the_reference_farm_has_its_known_mean_response(timer, mean):
     run = ts.random(delayed_off=timer, jobs=4e6)
     assert run.metrics["mean_response"] == pytest.approx(mean, abs=0.008)
+
+
+def test_a_run_too_short_for_one_job_has_no_period_to_outlast():
+    assert ts.random(rng="lcg", end=0.5, timeline=None).metrics["completed"] == 0

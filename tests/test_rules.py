@@ -146,3 +146,22 @@ def test_a_trace_takes_any_kind_of_column(arrivals, sizes):
 def test_a_bad_column_is_refused_by_its_place(arrivals, sizes, message):
     with pytest.raises(ValueError, match=message):
         ts.Trace(arrivals, sizes)
+
+
+@pytest.mark.parametrize(
+    ("given", "seconds"),
+    [
+        ("1m30s", 90),
+        ("1h 30min", 5400),
+        ("2.5e3ms", 2.5),
+        (np.timedelta64(30_000_000_000, "ns"), 30),
+        (np.timedelta64(250, "ms"), 0.25),
+        (np.float32(0.1), 0.1),
+    ],
+)
+def test_a_time_means_the_same_however_it_is_given(given, seconds):
+    assert ts.Farm(setup=given).setup == seconds
+
+
+def test_textbook_names_of_disciplines_are_understood():
+    assert [ts.Farm(discipline=name).discipline for name in ("FCFS", "LCFS")] == ["fifo", "lifo"]

@@ -198,3 +198,45 @@ def test_progress_rises_to_1():
     ts.replicate(FARM, JOBS, warmup=0, progress=shares.append)
     assert shares[-1] == pytest.approx(1)
     assert (np.diff(shares) > -0.02).all()
+
+
+def test_a_fixed_load_on_varied_servers_says_that_the_demand_changes(cli):
+    short = "--queue M/M/2 --jobs 200 -n 2"
+    swept = cli(f"sweep {short} --load 0.8 --vary servers=2,4")
+    assert "the arrival rate changes with servers" in swept.err
+    assert "exp:mean=0.625 in the first setting" in swept.out
+    assert "same jobs" not in cli(f"compare {short} --load 0.8 --baseline servers=3").out
+    fixed = cli(f"compare {short} --arrival-rate 1 --baseline servers=3")
+    assert "same jobs" in fixed.out
+    assert "arrival rate changes" not in fixed.err
+
+
+def test_recorded_sizes_can_be_compared_with_drawn_ones(cli):
+    found = cli("compare traces/t1 --baseline service=det:mean=1 -n 2 --json").json
+    # Sizes of 1 leave at 61, 62, 63 and 64, which is a mean response of 38.75.
+    assert found["improvement"]["mean_response"]["mean"] == 38.75 - 41.25
+
+
+def test_a_replication_that_ends_within_the_automatic_warm_up_is_left_out():
+    model = ts.scenario(queue="M/M/1", arrival="pareto:shape=1.5,mean=1", load=0.9, end=300)
+    study = ts.replicate(*model)
+    assert 0 < np.isnan(study.samples["mean_response"]).sum() < 10
+    assert any("leave those out" in warning for warning in study.warnings)
+    with pytest.raises(ts.InputError, match="leaves no job"):
+        ts.replicate(*model, warmup=study.warmup)
+
+
+def test_a_stuck_generator_is_refused_where_settings_share_their_jobs():
+    stuck = ts.RandomWorkload(rng="lcg:a=2,c=0,m=65536", end=1000)
+    with pytest.raises(ts.InputError, match="past the limit"):
+        ts.sweep(FARM, stuck, {"servers": [4, 5]}, warmup=0, workers=1)
+
+
+def test_clockwork_at_a_load_of_exactly_1_is_steady():
+    study = ts.replicate(*ts.scenario(queue="D/D/3", load=1, jobs=200), replications=2)
+    assert (study.warnings, study.settled, study.metrics["mean_wait"].mean) == ((), True, 0)
+
+
+def test_each_row_has_its_own_farm():
+    best = ts.tune(*ts.scenario(queue="D/D/1", arrival_rate=2), "servers=1:3", "p_wait<=0").best
+    assert best.farm.servers == 2

@@ -11,6 +11,7 @@ from tracesim.text import values
 
 PREEMPTIVE = ("lcfs-pr", "srpt", "ps")
 DISCIPLINES = ("fifo", "lifo", "sjf", *PREEMPTIVE)
+_OTHER_NAMES = {"fcfs": "fifo", "lcfs": "lifo"}
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,14 @@ class Farm:
         discipline: str = "fifo",
         power: Power | Mapping[str, float] | str | None = None,
     ) -> None:
-        endless_buffer = capacity is None or str(capacity).strip().lower() == "inf"
         vars(self).update(
             servers=values.count(servers, "--servers", least=1),
             setup=values.duration(setup, "--setup"),
             delayed_off=values.duration(delayed_off, "--delayed-off", endless=True),
-            capacity=None if endless_buffer else values.count(capacity, "--capacity", least=1),
+            capacity=capacity_of(capacity),
             always_on=values.count(always_on, "--always-on"),
             speed=values.number(speed, "--speed", positive=True),
-            discipline=str(discipline).strip().lower().replace("_", "-"),
+            discipline=discipline_named(discipline),
             power=_power(power),
         )
         limits.SERVERS.check(self.servers, "--servers", "Use fewer servers.")
@@ -74,8 +74,6 @@ class Farm:
                 f"--always-on {self.always_on} is more than --servers {self.servers}.\n"
                 "The always-on servers are some of the servers, not extra ones."
             )
-        if self.discipline not in DISCIPLINES:
-            raise unknown("--discipline", discipline, DISCIPLINES)
         if self.discipline in PREEMPTIVE and self.setup > 0:
             raise InputError(
                 f"--discipline {self.discipline} is preemptive and cannot have a setup time, but "
@@ -89,6 +87,20 @@ class Farm:
 
     def to_dict(self) -> dict[str, Any]:
         return {**asdict(self), "capacity": self.capacity or math.inf}
+
+
+def discipline_named(given: object) -> str:
+    name = str(given).strip().lower().replace("_", "-")
+    name = _OTHER_NAMES.get(name, name)
+    if name not in DISCIPLINES:
+        raise unknown("--discipline", given, DISCIPLINES)
+    return name
+
+
+def capacity_of(given: object) -> int | None:
+    """None where there is no limit."""
+    is_endless = given is None or str(given).strip().lower() == "inf"
+    return None if is_endless else values.count(given, "--capacity", least=1)
 
 
 def _power(given: Power | Mapping[str, float] | str | None) -> Power:

@@ -41,8 +41,9 @@ def bus(
     every: float | str | None = None,
     timeline: Sink | bool | None = None,
     progress: Progress | None = None,
+    **changes: float | str,
 ) -> BusRun | BusStudy:
-    """Simulate a route, or the route in a TOML file. `end` overrides the route's own.
+    """Simulate a route, or the route in a TOML file. `end` and `Route`'s other keys override it.
 
     `control` is "none" or "hold". With `replications` the result is a study, which also compares
     the two on the same passengers.
@@ -51,7 +52,7 @@ def bus(
     the columns `time`, `bus_1`, `bus_2`... If it is True, the run keeps them instead. In a study
     they are those of the first run. `progress` receives the share that is done, from 0 to 1.
     """
-    route = _route(route, end)
+    route = _route(route, end).replace(**changes)
     chosen = str(control).strip().lower()
     if chosen not in CONTROLS:
         raise unknown("--control", control, CONTROLS)

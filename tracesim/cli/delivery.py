@@ -44,6 +44,7 @@ def delivering(
             delivery = Delivery(outputs, progress, bool(drafts.keys() - {"table"}), closing)
             yield delivery
         result = delivery.result
+        outputs.protect(getattr(result, "input_files", ()))
         for warning in getattr(result, "warnings", ()):
             say("Warning", warning)
         if "table" in drafts:

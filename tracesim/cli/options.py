@@ -72,7 +72,7 @@ READING = _under(
     Option("decimal", "MARK", "point or comma, for numbers such as 1,234."),
     Option("sheet", "NAME", "The sheet of a workbook."),
     Option("gaps", "", "The arrivals are gaps between arrivals."),
-    Option("skip_invalid", "", "Drop rows with a missing or negative value, and count them."),
+    Option("skip_invalid", "", "Leave out and count the rows that are not valid."),
 )
 DRAWN_SIZES = _under(
     "Reading a log", Option("service", "DIST", "Draw the sizes, for a log with arrivals only.")

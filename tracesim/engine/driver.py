@@ -15,7 +15,7 @@ from tracesim.engine.kernel.state import EVENT_COLUMNS, JOB_COLUMNS, FarmState, 
 from tracesim.engine.listeners import EventRows, JobRows, Listener
 from tracesim.engine.measures import Measures, measure
 from tracesim.engine.percentiles import Responses
-from tracesim.errors import InputError
+from tracesim.engine.refusals import NoJobLeft, check_backlog
 from tracesim.model import Farm
 from tracesim.workload.blocks import BLOCK_SIZE, REWIND_EVERY, Block, JobStream
 
@@ -86,7 +86,7 @@ class Simulation:
             if not self._feed(block):
                 break
         if self._warmup and self._state.arrived <= self._warmup:
-            raise no_job_left(self._warmup, self._state.arrived)
+            raise NoJobLeft.after(self._warmup, self._state.arrived)
         self._advance(_NO_JOBS, _NO_JOBS, self._end)
         if self._end < inf:
             recording.pass_time(self._state, self._end)
@@ -202,18 +202,3 @@ class Simulation:
 
     def _time(self, ticks: Floats) -> Floats:
         return (self._origin + ticks) / self._stream.scale
-
-
-def check_backlog(jobs: float) -> None:
-    limits.BACKLOG.check(
-        jobs,
-        "Jobs pile up faster than they leave",
-        "Lower the load, shorten the run or set --capacity.",
-    )
-
-
-def no_job_left(warmup: int, arrivals: float) -> InputError:
-    return InputError(
-        f"--warmup {warmup} leaves no job to measure: the run has {arrivals:,.0f} arrivals.\n"
-        "Lower the warm-up, or lengthen the run with --end or --jobs."
-    )

@@ -37,10 +37,13 @@ class Departures(Listener):
         before = np.searchsorted(table[1], latest)
         if before or (self._held and self._held[0][1, 0] < latest):
             self._held.append(table[:, :before])
-            self.on_end()
+            self._flush()
         self._held.append(table[:, before:])
 
     def on_end(self) -> None:
+        self._flush()
+
+    def _flush(self) -> None:
         if self._held:
             number, departure, arrival = np.concatenate(self._held, axis=1)
             tied = (departure[1:] == departure[:-1]).any()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from tracesim import limits
-from tracesim.engine.driver import check_backlog, no_job_left
+from tracesim.engine.refusals import NoJobLeft, check_backlog
 from tracesim.errors import InputError
 from tracesim.model import Farm
 from tracesim.workload.blocks import BLOCK_SIZE, JobStream
@@ -25,8 +25,7 @@ class Setting:
     workload: Workload
 
     def __init__(self, farm: Farm, workload: Workload) -> None:
-        if not (isinstance(farm, Farm) and isinstance(workload, Workload)):
-            raise InputError("Give a Farm first, and then a Trace or a RandomWorkload.")
+        check_pair(farm, workload)
         vars(self).update(farm=farm, workload=workload.resolved(farm.servers, farm.speed))
         if isinstance(self.workload, RandomWorkload):
             self._check_size(self.workload)
@@ -39,8 +38,11 @@ class Setting:
     @property
     def overloaded(self) -> bool:
         """Whether the queue would grow for ever."""
-        endless = isinstance(self.workload, RandomWorkload) and self.farm.capacity is None
-        return endless and self.load >= 1 - 1e-12
+        if not isinstance(self.workload, RandomWorkload) or self.farm.capacity:
+            return False
+        # Like clockwork, servers can keep up with a load of exactly 1.
+        is_regular = self.workload.arrival.variance == self.workload.service.variance == 0
+        return self.load >= (1 + 1e-12 if is_regular else 1 - 1e-12)
 
     @cached_property
     def scale(self) -> int:
@@ -58,7 +60,7 @@ class Setting:
         expected = self.workload.expected_jobs
         is_exact = isinstance(self.workload, Trace) or self.workload.end is None
         if warmup and warmup >= (expected if is_exact else 2 * expected + 1000):
-            raise no_job_left(warmup, expected)
+            raise NoJobLeft.after(warmup, expected)
 
     def to_dict(self) -> dict[str, Any]:
         return {**self.farm.to_dict(), **self.workload.to_dict(), "load": self.load}
@@ -74,6 +76,11 @@ class Setting:
         limits.JOBS.check(jobs, "--jobs" if workload.end is None else "--end", "Shorten the run.")
         if 1 < self.load < math.inf or workload.arrival.mean == 0 < workload.service.mean:
             check_backlog(min(jobs * (1 - 1 / self.load), self.farm.capacity or math.inf))
+
+
+def check_pair(farm: object, workload: object) -> None:
+    if not (isinstance(farm, Farm) and isinstance(workload, Workload)):
+        raise InputError("Give a Farm first, and then a Trace or a RandomWorkload.")
 
 
 def input_files(workload: Workload) -> list[Path]:

@@ -28,7 +28,7 @@ class _StateSampler(Listener):
         self._last: EventRows | None = None
 
     def instants(self, before: float) -> Floats:
-        """Some of the next instants, all earlier than `before`. None means that there are none."""
+        """Some of the next instants, all earlier than `before`. Empty once there are none."""
         raise NotImplementedError
 
     def look(self, instants: Floats, events: EventRows) -> None:

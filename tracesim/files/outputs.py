@@ -59,6 +59,12 @@ class Outputs:
         finally:
             self._clean_up()
 
+    def protect(self, inputs: Iterable[PathLike]) -> None:
+        """Add inputs that came to light after the drafts were claimed."""
+        self._inputs += map(Path, set(inputs))
+        for real, draft in self._drafts.items():
+            self._refuse_input(draft.target, real)
+
     def folder(self, name: PathLike) -> Path:
         """Make the folder if it is missing."""
         folder = Path(name)
@@ -94,10 +100,11 @@ class Outputs:
         if real.exists():
             if not real.is_file():
                 raise InputError(f"{target} is not an ordinary file. Choose another name.")
-            if any(path.exists() and real.samefile(path) for path in self._inputs):
-                raise InputError(
-                    f"{target} is an input, and is never replaced. Choose another name."
-                )
+            self._refuse_input(target, real)
+
+    def _refuse_input(self, target: Path, real: Path) -> None:
+        if real.exists() and any(path.exists() and real.samefile(path) for path in self._inputs):
+            raise InputError(f"{target} is an input, and is never replaced. Choose another name.")
 
     def _publish(self) -> None:
         for real, draft in self._drafts.items():  # all reach the disk before any is renamed

@@ -151,6 +151,8 @@ def _frame(columns: Mapping[str, Any]) -> "pl.DataFrame":
     def series(name: str, cells: Any) -> pl.Series:
         if isinstance(cells, np.ndarray) and cells.dtype == object:
             return pl.Series(name, cells.tolist(), pl.String)
+        if isinstance(cells, list):
+            cells = [math.nan if cell is None else cell for cell in cells]
         return pl.Series(name, np.array(cells), nan_to_null=True)
 
     return pl.DataFrame([series(name, cells) for name, cells in columns.items()])

@@ -72,6 +72,8 @@ def setting_name(parameters: Mapping[str, Any]) -> str:
 
 def shown(value: object) -> str:
     """A parameter's value."""
+    if value is None:
+        return "(not set)"
     return plain(value) if isinstance(value, float) else str(value)
 
 
@@ -88,7 +90,7 @@ def _run(result: FarmResult, varied: Collection[str]) -> str:
     parts = {
         "replications": f"{runs:,} replications" if runs > 1 else "",
         "end": f"until time {workload.end:,.12g}" if workload.end else "",
-        "jobs": counted(workload.jobs, "job") if workload.jobs else "",
+        "jobs": counted(int(workload.expected_jobs), "job") if workload.jobs else "",
         "warmup": f"warm-up of {counted(result.warmup, 'job')}" if result.warmup else "",
         "seed": f"seed {workload.seed}, {workload.rng}" if workload.is_random else "",
     }

@@ -42,7 +42,7 @@ def summarize_comparison(comparison: Comparison, metric: str) -> Summary:
         "Results",
         ("Metric", "Baseline", "This model", "Improvement"),
         [(metric_label(name, unit), *(with_margin(c[name]) for c in columns)) for name in names],
-        note="Improvement is the baseline minus this model, on the same jobs. "
+        note=f"Improvement is the baseline minus this model, on {shared_by_pairs(comparison)}. "
         + margin_note(comparison),
     )
     gain, label = comparison.improvement[metric], metric_label(metric, unit)
@@ -85,6 +85,11 @@ def summarize_warmup(warmup: Warmup) -> Summary:
     return Summary(
         "Warm-up", f"{cut} Doubling the run changes {changes}.", model_lines(warmup), [table]
     )
+
+
+def shared_by_pairs(comparison: Comparison) -> str:
+    same = comparison.workload == comparison.baseline.workload
+    return "the same jobs" if same else "the same random numbers"
 
 
 def margin_note(result: StudyResult) -> str:

@@ -67,7 +67,10 @@ def summarize_tuning(tuning: Tuning) -> Summary:
 
 
 def _model(sweep: Sweep) -> Lines:
-    lines, baseline = model_lines(sweep, sweep.rows[0].parameters), sweep.rows[0].baseline
+    varied = set(sweep.rows[0].parameters)
+    if len({getattr(row.workload, "arrival", None) for row in sweep.rows}) > 1:
+        varied.add("arrival")  # as when the load is fixed and the servers vary
+    lines, baseline = model_lines(sweep, varied), sweep.rows[0].baseline
     return [*lines, ("Baseline", setting_name(baseline.parameters))] if baseline else lines
 
 
@@ -81,7 +84,7 @@ def _cells(wanted: Figure, rows: Sequence[Row]) -> list[str]:
 
 def _companion(sweep: Sweep) -> str:
     """The metric that a short response time is usually paid for with."""
-    farms = [row._setting.farm for row in sweep.rows]
+    farms = [row.farm for row in sweep.rows]
     if any(farm.capacity for farm in farms):
         return "p_loss"
     return "mean_power" if any(farm.delayed_off < math.inf for farm in farms) else "mean_in_system"

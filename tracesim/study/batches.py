@@ -10,6 +10,7 @@ from tracesim.errors import InputError
 from tracesim.files.course_folder import count_tests, read_test
 from tracesim.files.departures import DepartureFiles
 from tracesim.files.outputs import Outputs, PathLike
+from tracesim.files.trace_folder import Folder
 from tracesim.study.pools import Progress
 from tracesim.study.single import Run, run_once
 from tracesim.text import values
@@ -84,7 +85,7 @@ def batch(
 
     A bad test is reported in the result, and the others still run.
     """
-    folder, seed, rng = Path(folder), values.count(seed, "--seed"), rng_named(rng)
+    folder, seed, rng = Folder.at(Path(folder)).path, values.count(seed, "--seed"), rng_named(rng)
     out = folder if out is None else Path(out)
     count = count_tests(folder)
     with Outputs() as outputs:

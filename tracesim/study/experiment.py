@@ -7,6 +7,7 @@ import numpy as np
 
 from tracesim import limits
 from tracesim.arrays import Floats
+from tracesim.engine.refusals import NoJobLeft
 from tracesim.engine.setting import Setting
 from tracesim.engine.timeline import check_observers
 from tracesim.errors import InputError
@@ -90,8 +91,7 @@ class Experiment:
             columns = slice(task.numbers.start - numbers.start, task.numbers.stop - numbers.start)
             for index, result in zip(task.indices, results, strict=True):
                 tables[index][:, columns] = result
-        names = metric_names(self.options)
-        return [dict(zip(names, tables[index], strict=False)) for index in indices]
+        return [self._by_metric(self.settings[index], tables[index]) for index in indices]
 
     def warnings(self) -> tuple[str, ...]:
         unsettled = self.settled.count(False)
@@ -104,9 +104,22 @@ class Experiment:
         doubt = (
             f"The response times have not settled{where}, so the intervals cannot be trusted as "
             f"steady-state figures. {advice}"
+            if self.is_random
+            else f"The response times have not settled{where}: these are not steady-state figures."
         )
         asked_for = cautions(self.settings, self.replications)
         return (*asked_for, *([doubt] if unsettled else []), *self._warnings)
+
+    def _by_metric(self, setting: Setting, table: Floats) -> Samples:
+        samples = {
+            name: values
+            for name, values in zip(METRICS, table, strict=True)
+            if self.options.observers or not name.startswith("observed_")
+        }
+        # A cut of our own choosing may pass the end of a short replication, which is left out.
+        if isinstance(self.options.warmup, int) and np.isnan(samples["arrived"]).any():
+            raise NoJobLeft.after(self.warmup, setting.workload.expected_jobs)
+        return samples
 
     def _common_cut(self, transients: Sequence[Transient]) -> int:
         """No cut helps an overloaded setting, and none may take over half of the shortest run."""
@@ -152,7 +165,3 @@ def open_experiment(settings: Sequence[Setting], options: StudyOptions) -> Itera
         check_observers((options.observers or 0) * setting.workload.expected_span)
     with open_pool(settings, options) as pool:
         yield Experiment(pool, options)
-
-
-def metric_names(options: StudyOptions) -> list[str]:
-    return [name for name in METRICS if options.observers or not name.startswith("observed_")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from tracesim.engine.setting import Setting, Workload
+from tracesim.engine.setting import Setting, Workload, check_pair
 from tracesim.model import Farm
 from tracesim.study.experiment import Experiment, Samples
 from tracesim.study.parameters import Value, changed, overridden, value_in
@@ -19,12 +19,14 @@ class Grid:
         points: Sequence[dict[str, Value]],
         baseline: Mapping[str, Value] | None,
     ) -> None:
+        check_pair(farm, workload)
         self.points = [point for point in points if _has_its_servers(farm, point)] or points
         self.warnings = []
         if left_out := len(points) - len(self.points):
             self.warnings.append(
                 f"Settings with more always-on servers than servers were left out: {left_out:,}."
             )
+        self.warnings += _demand_follows_the_farm(workload, {*points[0], *(baseline or ())})
         self._baseline = baseline
         index_of: dict[Setting, int] = {}
 
@@ -72,3 +74,14 @@ class Grid:
 def _has_its_servers(farm: Farm, point: Mapping[str, Value]) -> bool:
     servers = int(point.get("servers", farm.servers))
     return servers < 1 or int(point.get("always_on", farm.always_on)) <= servers
+
+
+def _demand_follows_the_farm(workload: Workload, varied: set[str]) -> list[str]:
+    has_load = "load" in varied or getattr(workload, "load", None)
+    names = " and ".join(sorted(varied & {"servers", "speed"}))
+    if not (has_load and names) or "arrival_rate" in varied:
+        return []
+    return [
+        f"To keep to the load, the arrival rate changes with {names}. For the same demand in "
+        "every setting, give --arrival-rate instead of --load."
+    ]

@@ -50,7 +50,14 @@ class StudyOptions:
         scheduler: str | None = None,
         executor: Any = None,
         progress: Progress | None = None,
+        **others: object,
     ) -> None:
+        if others:
+            known = ", ".join(StudyKeywords.__annotations__)
+            raise InputError(
+                f"A study has no option {' or '.join(others)}: it takes {known}.\n"
+                "The model's options go to Farm, RandomWorkload or scenario."
+            )
         vars(self).update(
             replications=values.count(replications, "--replications", least=1),
             warmup=None if warmup is None else warmup_option(warmup),

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from tracesim import limits
 from tracesim.engine.setting import Setting, Workload
 from tracesim.errors import InputError, quote, unknown
-from tracesim.model import DISCIPLINES, Farm
+from tracesim.model import Farm, capacity_of, discipline_named
 from tracesim.text import values
 from tracesim.workload.distributions import FAMILIES, Distribution, distribution
 from tracesim.workload.random_jobs import RIVALS
@@ -37,7 +37,7 @@ _NAMES = (
     *(f"power.{state}" for state in ("busy", "setup", "idle", "off")),
     *(f"{owner}.{key}" for owner in ("arrival", "service") for key in _KEYS if key != "file"),
 )
-_COUNTS = ("servers", "always_on", "jobs", "capacity", "arrival.k", "service.k")
+_COUNTS = ("servers", "always_on", "jobs", "arrival.k", "service.k")
 
 
 def read_vary(given: Assignments) -> dict[str, list[Value]]:
@@ -91,10 +91,10 @@ def changed(farm: Farm, workload: Workload, changes: Mapping[str, Value]) -> Set
 
 
 def value_in(setting: Setting, name: str) -> Value | None:
-    """The value that a parameter has in a setting."""
+    """The value that a parameter has in a setting, or None if it has none."""
     owner, _, key = name.partition(".")
     if not key:
-        return setting.to_dict()[name]  # type: ignore[no-any-return]
+        return setting.to_dict().get(name)
     source = setting.farm.power if owner == "power" else getattr(setting.workload, owner)
     if isinstance(source, Distribution):
         return source.parameters.get(key, getattr(source, key, None))
@@ -184,11 +184,9 @@ def _value(name: str, given: Any, option: str) -> Value:
     if name in ("arrival", "service"):
         return str(distribution(given, where))
     if name == "discipline":
-        if (discipline := str(given).strip().lower().replace("_", "-")) not in DISCIPLINES:
-            raise unknown("discipline", given, DISCIPLINES)
-        return discipline
-    if name == "capacity" and (given is None or str(given).strip().lower() == "inf"):
-        return math.inf
+        return discipline_named(given)
+    if name == "capacity":
+        return capacity_of(given) or math.inf
     if name in _COUNTS:
         return values.count(given, where)
     if name in ("setup", "delayed_off", "end") or name.endswith((".mean", ".low", ".high")):
@@ -211,7 +209,9 @@ def _check_has_effect(
 ) -> None:
     """A rate or a load rescales the distribution afterwards, which would undo a change of mean."""
     for option in ("load", "arrival_rate") if owner == "arrival" else ("service_rate",):
-        if key in ("mean", "rate") and (option in changes or getattr(workload, option, None)):
+        if key in ("mean", "rate", "scale") and (
+            option in changes or getattr(workload, option, None)
+        ):
             raise InputError(
                 f"{owner}.{key} would have no effect, as --{option_name(option)} sets the mean.\n"
                 f"Vary {option_name(option)} instead."

@@ -1,5 +1,6 @@
 """What every result about a farm has."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,11 @@ class FarmResult:
 class StudyResult(FarmResult):
     replications: int
     confidence: float
+    _settings: Sequence[Setting] = field(repr=False)
+
+    @property
+    def input_files(self) -> list[Path]:
+        return [path for setting in self._settings for path in setting.input_files]
 
     def to_dict(self) -> dict[str, Any]:
         study = {"replications": self.replications, "confidence": self.confidence}
@@ -50,6 +56,7 @@ def study_fields(experiment: Experiment, *warnings: str) -> dict[str, Any]:
     """The fields of a `StudyResult`. Its model is the experiment's first setting."""
     return {
         "_setting": experiment.settings[0],
+        "_settings": experiment.settings,
         "warmup": experiment.warmup,
         "warnings": (*experiment.warnings(), *warnings),
         "replications": experiment.replications,

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tracesim.engine.setting import Setting
+from tracesim.engine.setting import Setting, Workload
 from tracesim.formulas import Theory, theory_or_none
+from tracesim.model import Farm
 from tracesim.stats.intervals import Estimate, estimate_columns, estimates, paired_differences
 from tracesim.study.experiment import Samples
 from tracesim.study.parameters import Value
@@ -23,7 +24,8 @@ class Row:
     settled: bool | None  # None where the transient was not looked at
     samples: Samples = field(repr=False)
     baseline: "Row | None" = field(repr=False)
-    _setting: Setting = field(repr=False)
+    farm: Farm = field(repr=False)
+    workload: Workload = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         paired = {}
@@ -60,7 +62,8 @@ def make_row(
         settled,
         samples,
         baseline,
-        setting,
+        setting.farm,
+        setting.workload,
     )
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tracesim.engine.setting import Workload
-from tracesim.errors import InputError, quote, unknown
+from tracesim.errors import InputError, check_path, quote, unknown
 from tracesim.files.outputs import PathLike
 from tracesim.model import Farm
 from tracesim.study.parameters import FARM_PARAMETERS, option_name
@@ -38,7 +38,7 @@ def scenario(source: PathLike | None = None, **options: Any) -> tuple[Farm, Work
         _refuse(given, (*_FOLDER, *_LOG), "is for reading a trace or a log, and none was given")
         return _random(given)
     _refuse(given, _RANDOM, f"is for random jobs, but these come from {source}")
-    if not str(source):
+    if not check_path(source):
         raise InputError("The source's name is empty. Give a trace folder or a job log.")
     farm, trace = _folder(source, given) if Path(source).is_dir() else _log(source, given)
     return farm, trace.replace(**_among(given, _RUN))

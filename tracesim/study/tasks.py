@@ -8,9 +8,11 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.engine.driver import Simulation, kernel_for
+from tracesim.engine.refusals import NoJobLeft
 from tracesim.engine.setting import Setting
 from tracesim.engine.timeline import Observers
 from tracesim.metrics import METRICS
+from tracesim.workload.blocks import JobStream
 
 _MOST_SHARED_JOBS = 2_000_000  # a longer run is drawn again for each setting, to save memory
 _RUN_OVERHEAD = 3_000  # starting and measuring a run costs about as much as so many jobs
@@ -36,29 +38,38 @@ class Replications:
             checkpoint(done + arrived)
 
         for column, number in enumerate(self.numbers):
-            stream = settings[self.indices[0]].stream(number)
-            if len(self.indices) > 1:
-                stream = stream._replace(blocks=list(stream.blocks))
+            shared = _drawn(settings[self.indices[0]].stream(number)) if self.indices[1:] else None
             for row, index in enumerate(self.indices):
-                farm, seed = settings[index].farm, settings[index].workload.seed
-                watching = [Observers(self.observers, seed, number)] if self.observers else []
-                metrics = (
-                    Simulation(
-                        farm,
-                        stream,
-                        kernel_for(farm, self.jobs),
-                        warmup=self.warmup,
-                        listeners=watching,
-                        checkpoint=count,
-                    )
-                    .run()
-                    .metrics
-                )
-                for observers in watching:
-                    metrics |= observers.metrics()
-                results[row, : len(metrics), column] = list(metrics.values())
+                stream = shared or settings[index].stream(number)
+                metrics = self._measure(settings[index], stream, number, count)
+                results[row, :, column] = [metrics.get(name, np.nan) for name in METRICS]
                 done += stream.expected_jobs
         return results
+
+    def _measure(
+        self, setting: Setting, stream: JobStream, number: int, count: Callable[[int], None]
+    ) -> dict[str, float]:
+        farm, seed = setting.farm, setting.workload.seed
+        watching = [Observers(self.observers, seed, number)] if self.observers else []
+        kernel = kernel_for(farm, self.jobs)
+        simulation = Simulation(
+            farm, stream, kernel, warmup=self.warmup, listeners=watching, checkpoint=count
+        )
+        try:
+            metrics = simulation.run().metrics
+        except NoJobLeft:  # by chance, this replication had few arrivals
+            return {}
+        return metrics | (watching[0].metrics() if watching else {})
+
+
+def _drawn(stream: JobStream) -> JobStream | None:
+    """A stream that can be run many times, unless it turns out far longer than expected."""
+    blocks, jobs = [], 0
+    for block in stream.blocks:
+        blocks.append(block)
+        if (jobs := jobs + len(block.arrivals)) > 2 * _MOST_SHARED_JOBS:
+            return None
+    return stream._replace(blocks=blocks)
 
 
 def split_replications(

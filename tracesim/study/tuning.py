@@ -13,7 +13,7 @@ from tracesim.model import Farm
 from tracesim.study.conditions import Condition, Figure
 from tracesim.study.experiment import open_experiment
 from tracesim.study.options import StudyKeywords, StudyOptions
-from tracesim.study.parameters import Assignments
+from tracesim.study.parameters import FARM_PARAMETERS, Assignments
 from tracesim.study.replication import Sweep, sweep_grid
 from tracesim.study.results import study_fields
 from tracesim.study.rows import Row
@@ -75,6 +75,11 @@ def tune(
     conditions = [Condition.parse(c) for c in ([require] if isinstance(require, str) else require)]
     if not conditions:
         raise InputError("--require is needed. Write it like --require 'p99_response<=60'.")
+    if minimize and minimize.strip().lower().replace("-", "_") in FARM_PARAMETERS:
+        raise InputError(
+            f"--minimize takes a metric, such as server_time, but {minimize} is a parameter.\n"
+            "Leave it out and vary that first, from low to high: the first to qualify is chosen."
+        )
     cost = Figure.parse(minimize, "--minimize") if minimize else None
     wanted = [("--require", condition.figure) for condition in conditions]
     for where, figure in [*wanted, *([("--minimize", cost)] if cost else [])]:

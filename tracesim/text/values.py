@@ -19,11 +19,16 @@ SECONDS_IN = {
     "h": Fraction(3600),
     "d": Fraction(86400),
 }
-_WITH_UNIT = re.compile(rf"(.*[\d.]) ?({'|'.join(SECONDS_IN)})")
+_UNIT = "|".join(sorted(SECONDS_IN, key=len, reverse=True))
+_WITH_UNIT = re.compile(rf"(.*[\d.]) ?({_UNIT})")
+_TERM = rf"([\d.]+) ?({_UNIT}) ?"
+_SEVERAL_TERMS = re.compile(rf"(?:{_TERM}){{2,4}}")
 
 
 def number(value: object, where: str, *, positive: bool = False, endless: bool = False) -> float:
     """A number of at least 0, or above 0 if `positive`. `endless` allows inf."""
+    if _numpy_kind(value) == "f":
+        value = str(value)  # so that a 32-bit 0.1 is 0.1
     try:
         result = float(value)  # type: ignore[arg-type]
     except OverflowError:
@@ -63,22 +68,19 @@ def count(value: object, where: str, *, least: int = 0) -> int:
 def duration(
     value: object, where: str, *, unit: str = "s", positive: bool = False, endless: bool = False
 ) -> float:
-    """A time such as 5, "250ms" or a timedelta. One that has a unit is converted to `unit`."""
+    """A time such as 5, "1m30s" or a timedelta. One that has a unit is converted to `unit`."""
     if hasattr(value, "total_seconds"):
         value = f"{value.total_seconds()}s"
-    if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value.strip())):
-        amount = Fraction(repr(number(match[1], where, positive=positive)))
-        value = float(amount * SECONDS_IN[match[2]] / SECONDS_IN[unit])
+    elif _numpy_kind(value) == "m":
+        value = f"{int(value.astype('m8[ns]').astype('i8'))}ns"  # type: ignore[attr-defined]
+    if isinstance(value, str) and (terms := _terms(value.strip())):
+        seconds = sum(Fraction(repr(number(n, where))) * SECONDS_IN[name] for n, name in terms)
+        value = float(seconds / SECONDS_IN[unit])
     elif isinstance(value, str) and not _is_float(value):
         raise InputError(
             f"{where}: {quote(value)} is not a time. Write one like 5, 250ms, 30s, 10m or 2h."
         )
     return number(value, where, positive=positive, endless=endless)
-
-
-def has_unit(value: object) -> bool:
-    """Whether `duration` would convert the value."""
-    return hasattr(value, "total_seconds") or bool(_WITH_UNIT.fullmatch(str(value).strip()))
 
 
 def optional_positive(value: object, where: str) -> float | None:
@@ -101,6 +103,17 @@ def assignments(text: str, where: str, example: str) -> dict[str, str]:
 def plain(value: float) -> str:
     """A parameter as a user would type it: 5, 0.35, inf."""
     return f"{value:.12g}"
+
+
+def _terms(text: str) -> list[tuple[str, str]]:
+    """The amounts and units in 1m30s or 2.5e3ms."""
+    if _SEVERAL_TERMS.fullmatch(text):
+        return re.findall(_TERM, text)
+    return [(match[1], match[2])] if (match := _WITH_UNIT.fullmatch(text)) else []
+
+
+def _numpy_kind(value: object) -> str:
+    return getattr(getattr(value, "dtype", None), "kind", "")
 
 
 def _is_float(text: str) -> bool:

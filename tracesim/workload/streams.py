@@ -40,7 +40,7 @@ class Rng:
 
     def period_warnings(self, seed: int, uniforms: float) -> list[str]:
         """A warning if the generator repeats itself within so many uniforms."""
-        period = self.congruence.period(seed, uniforms - 1) if self.congruence else None
+        period = self.congruence.period(seed, max(uniforms - 1, 0)) if self.congruence else None
         if period is None:
             return []
         return [

@@ -1,4 +1,4 @@
-"""A small run with a lane for each server, so that the rules can be followed by eye."""
+"""A small run with a lane for each server, to check against the rules."""
 
 from typing import Any
 

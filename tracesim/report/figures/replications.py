@@ -14,6 +14,7 @@ from tracesim.report.figures.runs import draw_run, watched_again
 from tracesim.report.figures.scales import label, level, measure_label, measure_name, say_instead
 from tracesim.report.figures.sheet import Drawing, blank, legible
 from tracesim.report.model_lines import setting_name
+from tracesim.report.study_summary import shared_by_pairs
 from tracesim.report.summary import figure as number
 from tracesim.report.summary import with_margin
 from tracesim.stats.intervals import Estimate
@@ -61,7 +62,7 @@ def draw_comparison(comparison: Comparison, measure: Measure) -> Iterator[Drawin
     both.set_xlabel("")
     gain.set_ylabel(f"Improvement ({METRICS[name].unit(comparison.workload.time_unit)})")
     figure.align_ylabels()
-    note = f"{_how_to_read(comparison)} Each pair has the same jobs."
+    note = f"{_how_to_read(comparison)} Each pair has {shared_by_pairs(comparison)}."
     yield Drawing("comparison", figure, title, note)
 
 

@@ -1,0 +1,23 @@
+"""Why a run is refused: beforehand where that can be foreseen, and otherwise as it goes."""
+
+from typing import Self
+
+from tracesim import limits
+from tracesim.errors import InputError
+
+
+class NoJobLeft(InputError):
+    @classmethod
+    def after(cls, warmup: int, arrivals: float) -> Self:
+        return cls(
+            f"--warmup {warmup} leaves no job to measure: a run has about {arrivals:,.0f} "
+            "arrivals.\nLower the warm-up, or lengthen the run with --end or --jobs."
+        )
+
+
+def check_backlog(jobs: float) -> None:
+    limits.BACKLOG.check(
+        jobs,
+        "Jobs pile up faster than they leave",
+        "Lower the load, shorten the run or set --capacity.",
+    )
