@@ -61,10 +61,11 @@ def memory(scratch):
     for jobs in ("1e7", "1e8"):
         peak = tracesim(f"random --jobs {jobs}")(0)
         yield [f"Memory of `random --jobs {jobs}`", *against(peak, most=300, unit=" MiB")]
+    peak = tracesim("random --jobs 1e8 --plot", scratch / "run.png")(0)
+    yield ["Memory of `random --jobs 1e8` with `--plot`", *against(peak, most=300, unit=" MiB")]
     for jobs in ("2e6", "2e7"):
-        peak = tracesim(f"random --jobs {jobs} --out", scratch, "--records", scratch / "jobs.csv")(
-            0
-        )
+        files = ("--out", scratch, "--records", scratch / "jobs.csv")
+        peak = tracesim(f"random --jobs {jobs}", *files)(0)
         name = f"Memory of `random --jobs {jobs}` with `--out` and `--records`"
         yield [name, *against(peak, most=300, unit=" MiB")]
 
