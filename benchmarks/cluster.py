@@ -4,7 +4,8 @@ from distributed import Client
 from harness import interleaved, print_machine, print_table
 
 import tracesim as ts
-from tracesim.study.cluster import ClusterPool, local_cluster
+from tracesim.study.cluster import ClusterPool
+from tracesim.study.local_cluster import local_cluster
 
 TINY_TASKS = 1000
 

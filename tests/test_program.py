@@ -141,11 +141,13 @@ def test_a_run_stopped_in_mid_write_leaves_the_earlier_files_whole(tmp_path, how
 
 
 @posix
-def test_ctrl_c_ends_a_study_that_would_take_hours(tmp_path):
-    process = start("replicate --jobs 1e10 --warmup 0 --table t.csv", tmp_path)
+@pytest.mark.parametrize("where", ["", "--scheduler local"])
+def test_ctrl_c_ends_a_study_that_would_take_hours(tmp_path, where):
+    line = f"replicate --jobs 1e10 --warmup 0 --workers 2 --table t.csv {where}"
+    process = start(line, tmp_path, start_new_session=True)
     wait_until(lambda: any(tmp_path.iterdir()))
     time.sleep(2)
-    process.send_signal(signal.SIGINT)
+    os.killpg(process.pid, signal.SIGINT)  # as a terminal does
     status, out, err = finish(process)
     assert (status, out, list(tmp_path.iterdir())) == (130, b"", [])
     assert "Traceback" not in err

@@ -1,6 +1,5 @@
 """Running a study on Dask distributed."""
 
-import logging
 import pickle
 import time
 import warnings
@@ -11,6 +10,7 @@ from typing import Any
 import tracesim
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError, quote
+from tracesim.study.local_cluster import local_cluster
 from tracesim.study.pools import Pool, Result, Task, run_elsewhere
 
 CONNECT_SECONDS = 4
@@ -84,19 +84,6 @@ def open_cluster(
                 f"--scheduler: the cluster failed during the study ({type(error).__name__}).\n"
                 "Look at the logs of the scheduler and its workers, and run the study again."
             ) from error
-
-
-def local_cluster(workers: int) -> Any:
-    from distributed import LocalCluster
-
-    return LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=logging.CRITICAL,
-    )
 
 
 def _connect(target: Any) -> Any:
