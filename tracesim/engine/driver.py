@@ -68,7 +68,7 @@ class Simulation:
         self._end = inf if stream.end is None else stream.end
         self._responses = Responses(exact=stream.is_trace)
 
-        steps = BLOCK_SIZE if listeners else 4 * BLOCK_SIZE  # the logs should fit in the cache
+        steps = BLOCK_SIZE if listeners else 16 * BLOCK_SIZE  # the logs should fit in the cache
         steps = int(min(steps, 4 * stream.expected_jobs + 16))
         self._state = FarmState(farm, stream.scale, stream.opens, steps)
         self._state.takes_gaps = not stream.is_trace

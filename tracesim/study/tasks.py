@@ -12,11 +12,12 @@ from tracesim.engine.refusals import NoJobLeft
 from tracesim.engine.setting import Setting
 from tracesim.engine.timeline import Observers
 from tracesim.metrics import METRICS
-from tracesim.workload.blocks import JobStream
+from tracesim.workload.blocks import BLOCK_SIZE, JobStream
 
 _MOST_SHARED_JOBS = 2_000_000  # a longer run is drawn again for each setting, to save memory
 _RUN_OVERHEAD = 3_000  # starting and measuring a run costs about as much as so many jobs
 _TASKS_PER_WORKER = 4
+_BLOCK_SIZE = 4 * BLOCK_SIZE  # with fewer blocks, threads wait less often for the GIL
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,10 @@ class Replications:
             checkpoint(done + arrived)
 
         for column, number in enumerate(self.numbers):
-            shared = _drawn(settings[self.indices[0]].stream(number)) if self.indices[1:] else None
+            first = settings[self.indices[0]]
+            shared = _drawn(first.stream(number, _BLOCK_SIZE)) if self.indices[1:] else None
             for row, index in enumerate(self.indices):
-                stream = shared or settings[index].stream(number)
+                stream = shared or settings[index].stream(number, _BLOCK_SIZE)
                 metrics = self._measure(settings[index], stream, number, count)
                 results[row, :, column] = [metrics.get(name, np.nan) for name in METRICS]
                 done += stream.expected_jobs
