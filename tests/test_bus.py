@@ -239,7 +239,6 @@ def test_a_streamed_timeline_comes_in_chunks_and_changes_nothing():
 def test_the_history_keeps_every_queues_peak(long_runs):
     run = long_runs["none"]
     assert run.history.most_queue.max(axis=0).tolist() == run.table()["max_queue"]
-    assert (run.history.least_queue <= run.history.most_queue).all()
 
 
 def test_a_track_breaks_where_the_bus_completes_a_lap():

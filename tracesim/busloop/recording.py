@@ -26,14 +26,11 @@ class History:
 
     `distances[i, bus]` is how many stops a bus is past the first stop at `times[i]`, counted on
     from lap to lap. The times cover the run, or its start if it is longer than 100 empty laps.
-    `least_queue[i, stop]` and `most_queue[i, stop]` are a queue's extremes in the span that closes
-    at `queue_times[i]`. The spans cover the whole run.
+    `most_queue[i, stop]` is a queue's peak in span i, from 1. The spans evenly cover the whole run.
     """
 
     times: Floats
     distances: Floats
-    queue_times: Floats
-    least_queue: Ints
     most_queue: Ints
 
     def track(self, bus: int) -> tuple[Floats, Floats]:
@@ -61,8 +58,6 @@ class Historian:
         self.history = History(
             times=np.linspace(0, float(tracked), _TRACK_STEPS + 1),
             distances=np.zeros((_TRACK_STEPS + 1, route.buses)),
-            queue_times=np.linspace(0, route.end, _QUEUE_SPANS + 1),
-            least_queue=np.zeros((_QUEUE_SPANS + 1, route.stops), dtype=np.int64),
             most_queue=np.zeros((_QUEUE_SPANS + 1, route.stops), dtype=np.int64),
         )
         watch(loop, tracked / _TRACK_STEPS, _TRACK_STEPS + 1, self._note_buses)
@@ -73,7 +68,6 @@ class Historian:
 
     def _note_queues(self, row: int) -> None:
         spans = [stop.tally.close_span(len(stop.queue)) for stop in self._loop.stops]
-        self.history.least_queue[row] = [span.least for span in spans]
         self.history.most_queue[row] = [span.most for span in spans]
 
 
