@@ -89,6 +89,11 @@ class Farm:
         return {**asdict(self), "capacity": self.capacity or math.inf}
 
 
+def offered_load(farm: Farm, work_rate: float) -> float:
+    """The work that arrives, as a share of what the servers can do."""
+    return work_rate / (farm.servers * farm.speed)
+
+
 def discipline_named(given: object) -> str:
     name = str(given).strip().lower().replace("_", "-")
     name = _OTHER_NAMES.get(name, name)

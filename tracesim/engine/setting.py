@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from tracesim import limits
 from tracesim.engine.refusals import NoJobLeft, check_backlog
 from tracesim.errors import InputError
-from tracesim.model import Farm
+from tracesim.model import Farm, offered_load
 from tracesim.workload.blocks import BLOCK_SIZE, JobStream
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
@@ -32,8 +32,7 @@ class Setting:
 
     @property
     def load(self) -> float:
-        """The work that arrives, as a share of what the servers can do."""
-        return self.workload.work_rate / (self.farm.servers * self.farm.speed)
+        return offered_load(self.farm, self.workload.work_rate)
 
     @property
     def overloaded(self) -> bool:

@@ -11,7 +11,7 @@ from tracesim.formulas import birth_death, deterministic, general_arrivals, gene
 from tracesim.formulas.power import mean_power
 from tracesim.formulas.queue import Queue, Solution, no_formula
 from tracesim.metrics import METRICS
-from tracesim.model import Farm
+from tracesim.model import Farm, offered_load
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
 
@@ -34,7 +34,7 @@ class Theory:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints, but with NaN and inf as floats."""
-        load = self.workload.work_rate / (self.farm.servers * self.farm.speed)
+        load = offered_load(self.farm, self.workload.work_rate)
         states = self.state_probabilities
         return {
             "model": {**self.farm.to_dict(), **self.workload.distributions(), "load": load},

@@ -6,7 +6,7 @@ from typing import Any
 
 from tracesim.engine.setting import Workload
 from tracesim.metrics import METRICS
-from tracesim.model import Farm, Power
+from tracesim.model import Farm, Power, offered_load
 from tracesim.report.summary import counted
 from tracesim.study.parameters import option_name
 from tracesim.study.results import FarmResult, StudyResult
@@ -52,7 +52,7 @@ def job_lines(farm: Farm, workload: Workload, varied: Collection[str] = ()) -> L
     def drawn(source: object, is_varied: bool) -> str:
         return f"{source} in the first setting" if is_varied else str(source)
 
-    load = workload.work_rate / (farm.servers * farm.speed)
+    load = offered_load(farm, workload.work_rate)
     load_varies = changes("load", "arrival", "service", "servers", "speed")
     load_line = [] if load_varies or math.isnan(load) else [("Load", f"{load:.4g}")]
     sizes = [("Sizes", drawn(workload.service, changes("service")))] if workload.is_random else []

@@ -32,7 +32,7 @@ def _summarize_longer(result: object, metric: str) -> Summary:
     metric = Figure.parse(metric, "--metric").metric
     if isinstance(result, Study | Sweep):
         row = result.row if isinstance(result, Study) else result.rows[0]
-        Figure(metric).check_available("--metric", baseline=False, observers=metric in row.metrics)
+        Figure(metric).check_in(row, "--metric")
     match result:
         case Comparison():
             return study_summary.summarize_comparison(result, metric)

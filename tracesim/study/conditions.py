@@ -40,6 +40,10 @@ class Figure:
         if self.metric.startswith("observed_") and not observers:
             raise InputError(f"{where}: {self.metric} is measured only with --observers RATE.")
 
+    def check_in(self, row: Row, where: str) -> None:
+        observers = "observed_p_idle" in row.metrics
+        self.check_available(where, baseline=bool(row.baseline), observers=observers)
+
     def of(self, row: Row) -> Estimate:
         return (row.improvement if self.of_improvement and row.improvement else row.metrics)[
             self.metric

@@ -12,9 +12,13 @@ from tracesim.study.experiment import Experiment
 
 @dataclass(frozen=True, eq=False)
 class FarmResult:
-    _setting: Setting = field(repr=False)
+    _settings: Sequence[Setting] = field(repr=False)  # all that ran; the first is the model
     warmup: int  # arrivals left out of the metrics
     warnings: tuple[str, ...]
+
+    @property
+    def _setting(self) -> Setting:
+        return self._settings[0]
 
     @property
     def farm(self) -> Farm:
@@ -26,7 +30,7 @@ class FarmResult:
 
     @property
     def input_files(self) -> list[Path]:
-        return self._setting.input_files
+        return [path for setting in self._settings for path in setting.input_files]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints, but with NaN and inf as floats."""
@@ -41,11 +45,6 @@ class FarmResult:
 class StudyResult(FarmResult):
     replications: int
     confidence: float
-    _settings: Sequence[Setting] = field(repr=False)
-
-    @property
-    def input_files(self) -> list[Path]:
-        return [path for setting in self._settings for path in setting.input_files]
 
     def to_dict(self) -> dict[str, Any]:
         study = {"replications": self.replications, "confidence": self.confidence}
@@ -53,9 +52,8 @@ class StudyResult(FarmResult):
 
 
 def study_fields(experiment: Experiment, *warnings: str) -> dict[str, Any]:
-    """The fields of a `StudyResult`. Its model is the experiment's first setting."""
+    """The fields of a `StudyResult`."""
     return {
-        "_setting": experiment.settings[0],
         "_settings": experiment.settings,
         "warmup": experiment.warmup,
         "warnings": (*experiment.warnings(), *warnings),

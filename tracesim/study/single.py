@@ -166,7 +166,7 @@ def run_once(
     if np.isnan(metrics["mean_response"]):
         doubts.append("No job completed, so there is no mean response time. Lengthen the run.")
     return Run(
-        setting,
+        [setting],
         cut,
         (*cautions([setting]), *doubts),
         metrics,

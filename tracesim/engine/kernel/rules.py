@@ -96,6 +96,7 @@ def finish_job(farm: FarmState) -> None:
         go_idle(farm, farm.jobs.always_on[job])
         return
     start_next_job(farm, farm.jobs.always_on[job])
+    # The first test adds nothing to the rule, but lets `special_cases` drop the second.
     if farm.setups.size and farm.setups.size > farm.waiting:
         cancel_newest_setup(farm)
 

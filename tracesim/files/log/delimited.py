@@ -137,6 +137,10 @@ class _Text:
         rows, faults, comments, hidden = [], {}, 0, []
         width, text = len(self.layout.headers), block.decode()
         lines = text.split("\n")
+
+        def is_like_a_job(at: int) -> bool:
+            return looks_like_a_job(lines[at - line].split(self.delimiter), width, columns)
+
         for row in split_rows(text, self.delimiter, line):
             if is_blank(row.cells):
                 continue
@@ -144,11 +148,9 @@ class _Text:
                 comments += 1
                 hidden += [row.line] if looks_like_a_job(row.cells, width, columns) else []
                 continue
-            for at in range(row.line + 1, row.line + 1 + "".join(row.cells).count("\n")):
-                cells = lines[at - line].split(self.delimiter)
-                opening = lines[row.line - line].split(self.delimiter)
-                if all(looks_like_a_job(one, width, columns) for one in (opening, cells)):
-                    hidden.append(at)  # two stray quotes have joined rows
+            breaks = "".join(row.cells).count("\n")
+            if breaks and is_like_a_job(row.line):  # two stray quotes may have joined rows
+                hidden += filter(is_like_a_job, range(row.line + 1, row.line + 1 + breaks))
             rows.append(row)
             # Between spaces an empty cell leaves no trace, so the cells after it would shift.
             shifted = self.delimiter in (SPACES, WIDE_SPACES) and len(row.cells) < width

@@ -77,9 +77,7 @@ def drawings(result: object, metric: str | None) -> Iterator[Drawing]:
 
 def _measure(metric: str | None, row: Row) -> Measure:
     measure = Measure.parse(metric or "mean_response", "--metric")
-    measure.check_available(
-        "--metric", baseline=bool(row.baseline), observers="observed_p_idle" in row.metrics
-    )
+    measure.check_in(row, "--metric")
     return measure
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.formulas import Theory, theory_or_none
+from tracesim.model import offered_load
 from tracesim.report.figures.palette import BLUE, INK, RED, SKY
 from tracesim.report.figures.scales import from_zero, label, measure_label, measure_name
 from tracesim.report.figures.sheet import Drawing, blank
@@ -72,7 +73,7 @@ def _draw_against_load(theory: Theory) -> Drawing:
     farm, workload = theory.farm, theory.workload
     known = (name for name in ("mean_response", "utilization") if name in theory.metrics)
     measure = Measure(next(known, next(iter(theory.metrics))))
-    load = workload.work_rate / (farm.servers * farm.speed)
+    load = offered_load(farm, workload.work_rate)
     highest = max(1.5, 1.25 * load) if farm.capacity else max(0.9, (1 + 2 * load) / 3)
     loads = np.union1d(np.linspace(0, highest, _LOADS + 1)[1:], load)
     others = (theory_or_none(farm, workload.replace(load=other)) for other in loads.tolist())
