@@ -4,7 +4,7 @@ from distributed import Client
 from harness import interleaved, print_machine, print_table
 
 import tracesim as ts
-from tracesim.study.workers.cluster import ClusterPool
+from tracesim.study.workers.cluster import ClusterRunner
 from tracesim.study.workers.local_cluster import local_cluster
 
 TINY_TASKS = 1000
@@ -41,7 +41,7 @@ def main():
         return timed[size, "cluster"].seconds - timed[size, "threads"].seconds
 
     large = timed["large", "cluster"].seconds
-    task = 2 * large * ClusterPool.jobs_per_task / (32 * 5e6)
+    task = 2 * large * ClusterRunner.jobs_per_task / (32 * 5e6)
     print_table(
         ["Two worker processes against two threads", "Measured"],
         [

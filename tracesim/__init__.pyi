@@ -37,10 +37,10 @@ from .study.questions.generator_check import dist as dist
 from .study.questions.replication import Comparison as Comparison
 from .study.questions.replication import Study as Study
 from .study.questions.replication import Sweep as Sweep
-from .study.questions.settling import Warmup as Warmup
 from .study.questions.single import Run as Run
 from .study.questions.theories import TheorySweep as TheorySweep
 from .study.questions.tuning import Tuning as Tuning
+from .study.questions.warmups import Warmup as Warmup
 from .study.replications.rows import Row as Row
 from .version import __version__ as __version__
 from .workload.random_jobs import RandomWorkload as RandomWorkload

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from tracesim.notices import as_flag, worded
+
 # Quoted text is the user's own, or another program's command, and is passed over.
 _OPTION = re.compile(
     r"""(?<!\w)'[^'\n]*'|"[^"\n]*"|`[^`\n]*`"""
@@ -25,10 +27,14 @@ class InputError(ValueError):
 
     _as_flags = False
 
+    def __init__(self, fact: str, advice: str = "") -> None:
+        super().__init__(fact, advice)
+        self.fact, self.advice = fact, advice
+
     @property
     def message(self) -> str:
         """The text as it was written."""
-        return super().__str__()
+        return worded(f"{self.fact}\n{self.advice}".rstrip(), as_flag)
 
     @property
     def parameter(self) -> str | None:

@@ -3,8 +3,8 @@
 from typing import Any, Unpack
 
 from tracesim.calls import options as o
-from tracesim.calls.keywords import RandomRunKeywords, SimulateKeywords, TraceKeywords
 from tracesim.calls.models import beyond_the_model, model_from
+from tracesim.calls.run_types import RandomRunKeywords, SimulateKeywords, TraceKeywords
 from tracesim.calls.signatures import takes
 from tracesim.errors import InputError
 from tracesim.study.questions import single

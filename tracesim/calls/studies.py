@@ -16,7 +16,7 @@ from tracesim.study.choices.parameters import (
     read_vary,
     starting_options,
 )
-from tracesim.study.questions import replication, settling, tuning
+from tracesim.study.questions import replication, tuning, warmups
 from tracesim.study.replications.options import StudyKeywords, StudyOptions
 
 _STUDY = o.MODEL + o.MEASURING + o.STUDY + o.STUDY_IN_PYTHON + o.PROGRESS
@@ -115,7 +115,7 @@ def tune(
 @takes(_STUDY)
 def warmup(
     farm: Any = None, workload: Any = None, *, source: Any = None, **options: Unpack[Keywords]
-) -> settling.Warmup:
+) -> warmups.Warmup:
     """Find the end of the transient by MSER-5, and check the run against one twice as long.
 
         warmup(queue="M/M/1", load=0.95, jobs=20_000)
@@ -124,7 +124,7 @@ def warmup(
     The jobs must be random ones. Options change the model.
     """
     model = _model(farm, workload, source, options)
-    return settling.warmup(*model, **beyond_the_model(options))
+    return warmups.warmup(*model, **beyond_the_model(options))
 
 
 def _model(

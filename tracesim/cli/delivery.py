@@ -11,6 +11,7 @@ from tracesim.cli.console import ProgressBar, print_json, say
 from tracesim.cli.options import Given
 from tracesim.errors import InputError
 from tracesim.files.outputs import PLOT_ENDINGS, REPORT_ENDINGS, TABLE_ENDINGS, Outputs, PathLike
+from tracesim.notices import Notice, as_flag
 
 _ENDINGS = {"table": TABLE_ENDINGS, "plot": PLOT_ENDINGS, "report": REPORT_ENDINGS}
 _NEEDS = {"title": "report", "figure": "plot", "scale": "plot"}
@@ -55,7 +56,7 @@ def delivering(
         result = delivery.result
         outputs.protect(getattr(result, "input_files", ()))
         for warning in getattr(result, "warnings", ()):
-            say("Warning", warning)
+            say("Warning", warning.worded(as_flag) if isinstance(warning, Notice) else warning)
         if "table" in drafts:
             from tracesim.files.tables import fill_table
 

@@ -9,15 +9,15 @@ import numpy as np
 
 from tracesim import limits
 from tracesim.engine.assembly import assemble
+from tracesim.engine.errors import NeverServed, NoJobLeft, check_backlog
 from tracesim.engine.job_sums import JobSums, grouped
 from tracesim.engine.kernel import recording
 from tracesim.engine.kernel.pools.setups import DrawnSetups
 from tracesim.engine.kernel.state import ClassTally, Tally
 from tracesim.engine.kernels import WORTH_COMPILING, Kernel, kernel_for, uncompiled
-from tracesim.engine.listeners.audience import Audience
+from tracesim.engine.listeners.dispatcher import Dispatcher
 from tracesim.engine.listeners.rows import Listener
 from tracesim.engine.measures import Measures, measure
-from tracesim.engine.refusals import NeverServed, NoJobLeft, check_backlog
 from tracesim.engine.setting import Setting
 from tracesim.times.ticks import in_ticks
 from tracesim.variates.streams import Purpose, own_variates
@@ -62,7 +62,7 @@ class Simulation:
         state.takes_gaps = not stream.is_trace
         state.by_class = ClassTally(len(names), steps)
         state.reserve(_FIRST_ROOM)
-        self._audience = Audience(listeners, state, stream, farm.speed)
+        self._dispatcher = Dispatcher(listeners, state, stream, farm.speed)
         if farm.draws_setups and not isinstance(farm.setup, float):
             draw = own_variates(
                 farm.setup, setting.workload.seed, stream.replication, Purpose.SETUPS
@@ -78,7 +78,7 @@ class Simulation:
     def play(self, *, finishes: bool = False) -> None:
         """The run, for the listeners alone."""
         state = self._state
-        self._audience.begin()
+        self._dispatcher.begin()
         if self._warmup == 0:
             self._open_window()
         has_reached_the_end = not all(map(self._feed, self._stream.blocks))
@@ -93,7 +93,7 @@ class Simulation:
             self._advance(_NO_JOBS, self._end)
         if self._end < inf:
             recording.pass_time(state, self._end)
-        self._audience.end(is_cut_off=self._end < inf)
+        self._dispatcher.end(is_cut_off=self._end < inf)
 
     def _feed(self, block: Block) -> bool:
         """Returns whether all of the block's jobs arrived before the end."""
@@ -120,7 +120,7 @@ class Simulation:
         """Set the clock back to 0, so that it is as precise late in a run as early."""
         by = self._state.now
         self._state.rewind(by)
-        self._audience.rewind(by)
+        self._dispatcher.rewind(by)
         self._end -= by
         if self._end < inf:  # gaps can stay far below their mean: from a stuck generator, say
             limits.JOBS.check(
@@ -130,20 +130,20 @@ class Simulation:
             )
 
     def _advance(self, block: Block, until: float) -> None:
-        state, audience = self._state, self._audience
+        state, dispatcher = self._state, self._dispatcher
         state.offered, state.taken = len(block.arrivals), 0
         while True:
             self._make_room()
             state.upcoming = -inf
-            pause = min(until, nextafter(audience.next_stop, -inf), sys.float_info.max)
+            pause = min(until, nextafter(dispatcher.next_stop, -inf), sys.float_info.max)
             done = self._kernel(state, block, pause)
             self._collect()
             if not done:
                 self._go_on()
             elif state.upcoming == until == inf:
                 raise NeverServed.of(state.jobs.count)
-            elif audience.next_stop <= min(state.upcoming, until):
-                audience.stop(min(state.upcoming, until))
+            elif dispatcher.next_stop <= min(state.upcoming, until):
+                dispatcher.stop(min(state.upcoming, until))
             else:
                 return
 
@@ -155,7 +155,7 @@ class Simulation:
             sums = list(self._classes.values())
             for code, times in grouped(state.by_class.completions.take(), responses, waits):
                 sums[code].add(*times)
-        self._audience.pass_on_rows()
+        self._dispatcher.pass_on_rows()
         if self._checkpoint:
             self._checkpoint(state.arrived)
 
@@ -180,14 +180,14 @@ class Simulation:
 
     def _check_decisions(self, ahead: float) -> None:
         if self._setting.decisions_per_time:
-            so_far = self._audience.time(self._state.now + ahead) - float(
+            so_far = self._dispatcher.time(self._state.now + ahead) - float(
                 self._setting.workload.start
             )
             self._setting.check_decisions(so_far)
 
     def _open_window(self) -> None:
         state = self._state
-        self._audience.open_window()
+        self._dispatcher.open_window()
         state.tally = Tally(self._warmup, state.jobs.room)
         state.by_class.clear()
         state.pool.setups_begun = state.pool.setups_cancelled = 0

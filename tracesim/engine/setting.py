@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from tracesim import limits
-from tracesim.engine.refusals import NoJobLeft, check_backlog
+from tracesim.engine.errors import NoJobLeft, check_backlog
 from tracesim.errors import InputError, quote
 from tracesim.model import Farm, offered_load
 from tracesim.model.classes import are_numbers

@@ -78,8 +78,8 @@ def _of_longer(result: object, metric: Metrics, zooms: bool) -> Catalogue:
     from tracesim.study.questions.description import Description
     from tracesim.study.questions.generator_check import DistCheck
     from tracesim.study.questions.replication import Comparison, Study, Sweep
-    from tracesim.study.questions.settling import Warmup
     from tracesim.study.questions.theories import TheorySweep
+    from tracesim.study.questions.warmups import Warmup
 
     match result:
         case Comparison():

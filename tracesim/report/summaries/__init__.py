@@ -54,9 +54,9 @@ def _summarize_longer(
     from tracesim.study.questions.description import Description
     from tracesim.study.questions.generator_check import DistCheck
     from tracesim.study.questions.replication import Comparison, Study, Sweep
-    from tracesim.study.questions.settling import Warmup
     from tracesim.study.questions.theories import TheorySweep
     from tracesim.study.questions.tuning import Tuning
+    from tracesim.study.questions.warmups import Warmup
 
     named = result._figures(metric) if isinstance(result, Study | Sweep) else []
     unit = result.workload.time_unit if isinstance(result, Study | Sweep) else None

@@ -12,9 +12,9 @@ from tracesim.report.words.settings import parameter_columns, setting_in_words
 from tracesim.stats.intervals import Estimate
 from tracesim.study.questions.replication import Study, Sweep
 from tracesim.study.questions.results import FarmResult
-from tracesim.study.questions.settling import Warmup
 from tracesim.study.questions.single import Run
 from tracesim.study.questions.tuning import Tuning
+from tracesim.study.questions.warmups import Warmup
 from tracesim.study.replications.rows import Row
 
 _TITLE = "Every metric"

@@ -22,7 +22,7 @@ from tracesim.stats.intervals import Estimate
 from tracesim.study.choices.conditions import Figure
 from tracesim.study.questions.replication import Comparison, Study
 from tracesim.study.questions.results import StudyResult
-from tracesim.study.questions.settling import LARGE_CHANGE, Warmup
+from tracesim.study.questions.warmups import LARGE_CHANGE, Warmup
 from tracesim.study.replications.rows import Row
 
 UNSETTLED = "The run has not settled, so this is not a steady-state figure."
@@ -105,7 +105,7 @@ def setting_label(row: Row, cells: Cells) -> str:
 
 
 def _of_a_log(study: Study, named: Sequence[str]) -> str:
-    unit, figures = study.workload.time_unit, study.row._findings.estimates
+    unit, figures = study.workload.time_unit, study.row._estimation.estimates
     # The period that is worst on average would flatter runs whose bad hours differ.
     is_exact = study.replications == 1
     claims = Claims(figures, study.farm, unit)

@@ -119,7 +119,7 @@ class _Verdict:
         return setting_in_words(row.parameters, self._unit)
 
     def _claims(self, row: Row) -> Claims:
-        return Claims(row._findings.estimates, row.farm, self._unit, self._bounds)
+        return Claims(row._estimation.estimates, row.farm, self._unit, self._bounds)
 
     def _goals(self, row: Row) -> list[str]:
         required = dict.fromkeys(condition.figure for condition in self._tuning._conditions)

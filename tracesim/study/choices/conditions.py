@@ -93,21 +93,21 @@ class Figure:
     def available_in(self, row: Row, where: str) -> "Figure":
         return self.available(
             where,
-            row._findings.setting,
+            row._estimation.setting,
             baseline=bool(row.baseline),
             observers="observed_p_idle" in row.metrics,
-            periods=bool(row._findings.outcomes.periods),
+            periods=bool(row._estimation.outcomes.periods),
         )
 
     def of(self, row: Row) -> Estimate:
-        found = row._gains if self.of_improvement else row._findings.estimates
+        found = row._gains if self.of_improvement else row._estimation.estimates
         return found.get(self.key, Estimate(math.nan))
 
     def samples(self, row: Row) -> Floats:
         """Its value in each replication."""
-        own = row._findings.samples[self.key]
+        own = row._estimation.samples[self.key]
         if self.of_improvement and row.baseline:
-            return row.baseline._findings.samples[self.key] - own
+            return row.baseline._estimation.samples[self.key] - own
         return own
 
     def exact(self, row: Row) -> float | None:
@@ -175,7 +175,7 @@ class Condition:
 
     def _worst(self, row: Row) -> float:
         estimate = self.figure.of(row)
-        if row._findings.outcomes.runs == 1:  # a replay is exact
+        if row._estimation.outcomes.runs == 1:  # a replay is exact
             return estimate.mean
         return estimate.high if self.is_upper_bound else estimate.low
 

@@ -8,8 +8,8 @@ from tracesim.engine.setting import Setting, Workload, check_pair
 from tracesim.model import Farm
 from tracesim.study.choices.conditions import Figure
 from tracesim.study.choices.parameters import Value, baseline_of, changed, has_its_servers, value_in
+from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.experiment import Experiment, open_experiment
-from tracesim.study.replications.findings import Findings
 from tracesim.study.replications.options import Aim, StudyOptions
 from tracesim.study.replications.rows import Row, make_row
 
@@ -61,35 +61,37 @@ class Grid:
 
     def rows(self, experiment: Experiment) -> list[Row]:
         experiment.find_warmup()
-        findings = experiment.run(list(zip(self._own, self._rival, strict=False)))
-        return self._rows(experiment, range(len(self.points)), dict(enumerate(findings)))
+        estimations = experiment.run(list(zip(self._own, self._rival, strict=False)))
+        return self._rows(experiment, range(len(self.points)), dict(enumerate(estimations)))
 
     def rows_again(
         self,
         experiment: Experiment,
         places: Sequence[int],
-        run: Callable[[Sequence[int]], list[Findings]],
+        run: Callable[[Sequence[int]], list[Estimation]],
     ) -> list[Row]:
         """The rows of some points, from one of the experiment's other ways to run."""
         indices = list({at: 0 for p in places for at in (self._own[p], *self._rival[p : p + 1])})
         return self._rows(experiment, places, dict(zip(indices, run(indices), strict=True)))
 
     def _rows(
-        self, experiment: Experiment, places: Sequence[int], findings: Mapping[int, Findings]
+        self, experiment: Experiment, places: Sequence[int], estimations: Mapping[int, Estimation]
     ) -> list[Row]:
         @cache
         def baseline(index: int) -> Row:
-            return make_row(findings[index], dict(self._baseline or {}), experiment.settled[index])
+            return make_row(
+                estimations[index], dict(self._baseline or {}), experiment.settled[index]
+            )
 
         def row(at: int) -> Row:
             own, point = self._own[at], dict[str, Value | None](self.points[at])
             if not self._baseline:
-                return make_row(findings[own], point, experiment.settled[own])
+                return make_row(estimations[own], point, experiment.settled[own])
             point = point or {
-                name: value_in(findings[own].setting, name) for name in self._baseline
+                name: value_in(estimations[own].setting, name) for name in self._baseline
             }
             return make_row(
-                findings[own], point, experiment.settled[own], baseline(self._rival[at])
+                estimations[own], point, experiment.settled[own], baseline(self._rival[at])
             )
 
         return list(map(row, places))

@@ -13,7 +13,7 @@ from tracesim.files.outputs import Outputs, PathLike
 from tracesim.files.trace_folder import Folder
 from tracesim.results import Result
 from tracesim.study.questions.single import Run, run_once
-from tracesim.study.workers.pools import Progress
+from tracesim.study.workers.runners import Progress
 from tracesim.text import values
 from tracesim.variates.streams import Rng, rng_named
 

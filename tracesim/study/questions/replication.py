@@ -147,7 +147,7 @@ def sweep_grid(
 def start_warnings(row: Row, experiment: Experiment) -> list[str]:
     first_run = {name: float(values[0]) for name, values in row.samples.items()}
     named, by = [aim.key for aim in experiment.aims], experiment.options.by
-    return cold_start(row._findings.setting, first_run, experiment.warmup, named, by)
+    return cold_start(row._estimation.setting, first_run, experiment.warmup, named, by)
 
 
 def _named(metric: str | Sequence[str] | None, row: Row) -> list[Figure]:

@@ -34,11 +34,11 @@ from tracesim.metrics import class_scope
 from tracesim.model import Farm
 from tracesim.model.schedule import DAY
 from tracesim.study.questions.results import FarmResult
-from tracesim.study.replications.cautions import cautions
+from tracesim.study.replications.model_warnings import model_warnings
 from tracesim.study.replications.options import warmup_option
 from tracesim.study.replications.pilots import split_pilots
 from tracesim.study.replications.starts import cold_start
-from tracesim.study.workers.pools import Progress, in_phase
+from tracesim.study.workers.runners import Progress, in_phase
 from tracesim.text import values
 from tracesim.workload.trace import Trace
 
@@ -171,7 +171,7 @@ def run_once(
             )
         elif every is not None:
             raise InputError("--every sets the step of a timeline. Add --timeline FILE.")
-        cut, doubts = _find_warmup(setting, warmup, progress)
+        cut, warnings = _find_warmup(setting, warmup, progress)
         measures = Simulation(
             setting,
             jobs_for_a_lone_run(setting),
@@ -185,13 +185,13 @@ def run_once(
     if departures:
         departures.finish(metrics["mean_response"])
     if workload.block:
-        doubts.append("One run has no intervals, so --resample does nothing here. Use replicate.")
+        warnings.append("One run has no intervals, so --resample does nothing here. Use replicate.")
     if np.isnan(metrics["mean_response"]):
-        doubts.append("No job completed, so there is no mean response time. Lengthen the run.")
+        warnings.append("No job completed, so there is no mean response time. Lengthen the run.")
     return Run(
         [setting],
         cut,
-        (*cautions([setting]), *cold_start(setting, metrics, cut), *doubts),
+        (*model_warnings([setting]), *cold_start(setting, metrics, cut), *warnings),
         metrics,
         measures.state_probabilities(),
         theory_or_none(farm, workload),

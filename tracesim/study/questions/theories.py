@@ -100,17 +100,17 @@ class TheorySweep(Result):
 def theory_sweep(farm: Farm, workload: Workload, vary: Mapping[str, list[Value]]) -> TheorySweep:
     """It is an error only if no setting has a formula."""
     grid = Grid(farm, workload, combinations(vary), None)
-    rows, refusals = [], []
+    rows, errors = [], []
     for point in grid.points:
         setting, known = changed(farm, workload, point), None
         try:
             known = theory(setting.farm, setting.workload)
         except InputError as error:
-            refusals.append((point, error))
+            errors.append((point, error))
         rows.append(TheoryRow(point, known, setting))
-    if len(refusals) == len(rows):
-        raise refusals[0][1]
-    gaps = [_unsolved(*refusals[0], len(refusals), len(rows))] if refusals else []
+    if len(errors) == len(rows):
+        raise errors[0][1]
+    gaps = [_unsolved(*errors[0], len(errors), len(rows))] if errors else []
     return TheorySweep(rows, (*grid.warnings, *gaps))
 
 

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tracesim.engine.refusals import NeverServed
+from tracesim.engine.errors import NeverServed
 from tracesim.engine.setting import Workload
 from tracesim.errors import InputError
 from tracesim.model import Farm
@@ -161,7 +161,7 @@ def _flattered(
         scopes = (row.classes.get(one.figure.of_class or "", row.metrics) for one in of_times)
         if all(jobs["unfinished"].mean <= few * jobs["arrived"].mean for jobs in scopes):
             return False
-        if row._findings.setting.overloaded:
+        if row._estimation.setting.overloaded:
             return True
         try:
             (finished,) = grid.rows_again(experiment, [at], experiment.run_to_the_last_job)

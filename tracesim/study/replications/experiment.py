@@ -6,24 +6,24 @@ from contextlib import contextmanager
 import numpy as np
 
 from tracesim import limits
+from tracesim.engine.errors import NoJobLeft
 from tracesim.engine.listeners.periods import Calendar
 from tracesim.engine.listeners.timeline import check_observers
-from tracesim.engine.refusals import NoJobLeft
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError
 from tracesim.metrics import METRICS
 from tracesim.stats.intervals import replications_needed
 from tracesim.stats.pooling import LEVELS
 from tracesim.study.replications import lengths
-from tracesim.study.replications.cautions import cautions
-from tracesim.study.replications.doubts import doubts, longer_run, where
-from tracesim.study.replications.findings import Findings
+from tracesim.study.replications.estimation import Estimation
+from tracesim.study.replications.interval_warnings import interval_warnings, longer_run, where
+from tracesim.study.replications.model_warnings import model_warnings
 from tracesim.study.replications.options import MOST_FOR_PRECISION, Aim, StudyOptions
 from tracesim.study.replications.outcomes import Outcomes
 from tracesim.study.replications.pilots import FIRST_PILOT, Transient, split_pilots
 from tracesim.study.replications.tasks import Plan, split_replications
-from tracesim.study.workers.placement import open_pool
-from tracesim.study.workers.pools import Pool, in_phase
+from tracesim.study.workers.placement import open_runner
+from tracesim.study.workers.runners import Runner, in_phase
 from tracesim.workload.random_jobs import DEFAULT_END
 from tracesim.workload.trace import Trace
 
@@ -36,15 +36,20 @@ _MEMORIES = 3  # a lengthened run leaves out so many times the jobs that count a
 class Experiment:
     """Replication r of every setting has the same random numbers, and one warm-up serves all."""
 
-    def __init__(self, pool: Pool, options: StudyOptions, aims: Sequence[Aim]) -> None:
-        self.settings, self.options, self.aims, self._pool = pool.settings, options, aims, pool
+    def __init__(self, runner: Runner, options: StudyOptions, aims: Sequence[Aim]) -> None:
+        self.settings, self.options, self.aims, self._runner = (
+            runner.settings,
+            options,
+            aims,
+            runner,
+        )
         self.is_random = any(setting.is_random for setting in self.settings)
         self.replications = options.replications if self.is_random else 1
         self.warmup = 0
         self.end: float | None = None  # where the study has chosen a longer run
         # None where the transient was not looked at.
         self.settled: list[bool | None] = [False if s.overloaded else None for s in self.settings]
-        self.findings: list[Findings] = []
+        self.estimations: list[Estimation] = []
         self._warnings: list[str] = []
 
     def find_warmup(self, *, with_series: bool = False) -> list[Transient]:
@@ -55,22 +60,22 @@ class Experiment:
 
     def run(
         self, pairs: Sequence[Pair] = (), *, may_lengthen: bool = True, phase: str = "Simulating"
-    ) -> list[Findings]:
+    ) -> list[Estimation]:
         """Run the replications: longer ones if need be, and more until they have the precision."""
         everything = range(len(self.settings))
-        self.findings = self._find(everything, range(self.replications), phase)
+        self.estimations = self._find(everything, range(self.replications), phase)
         if may_lengthen and lengths.is_free(self.settings, self.options, self.aims):
             self._lengthen()
         while (needed := self._needed(pairs)) > self.replications:
             more = self._sample(everything, range(self.replications, needed), "Adding replications")
-            self.findings = [
-                Findings(old.setting, Outcomes.joined([old.outcomes, new]), old.confidence)
-                for old, new in zip(self.findings, more, strict=True)
+            self.estimations = [
+                Estimation(old.setting, Outcomes.joined([old.outcomes, new]), old.confidence)
+                for old, new in zip(self.estimations, more, strict=True)
             ]
             self.replications = needed
-        return self.findings
+        return self.estimations
 
-    def run_afresh(self, indices: Sequence[int]) -> list[Findings]:
+    def run_afresh(self, indices: Sequence[int]) -> list[Estimation]:
         """On random numbers that the study has not used. A resampled log still comes first."""
         numbers, phase = range(FIRST_FRESH, FIRST_FRESH + self.replications), "Confirming"
         if not self.settings[0].workload.block:
@@ -78,15 +83,15 @@ class Experiment:
         parts = (self._sample(indices, some, phase) for some in (range(1), numbers[1:]))
         return self._found(indices, map(Outcomes.joined, zip(*parts, strict=True)))
 
-    def run_to_the_last_job(self, indices: Sequence[int]) -> list[Findings]:
+    def run_to_the_last_job(self, indices: Sequence[int]) -> list[Estimation]:
         """The same runs, in which the jobs that were unfinished at the end go on to finish."""
         phase = "Finishing the last jobs"
         return self._found(indices, self._sample(indices, range(self.replications), phase, True))
 
     def warnings(self) -> tuple[str, ...]:
-        findings, unsettled = self.findings, self.settled.count(False)
-        said = cautions(self.settings, self.replications)
-        subject = f"The response times have not settled{where(unsettled, findings)}"
+        estimations, unsettled = self.estimations, self.settled.count(False)
+        said = model_warnings(self.settings, self.replications)
+        subject = f"The response times have not settled{where(unsettled, estimations)}"
         is_overload = unsettled == sum(setting.overloaded for setting in self.settings)
         if unsettled and self.is_random:
             if is_overload:
@@ -94,19 +99,19 @@ class Experiment:
             elif isinstance(self.settings[0].workload, Trace):
                 advice = "A log need not settle: for its own figures, leave out --warmup."
             else:
-                advice = f"Lengthen the run, as with {longer_run(findings, self.aims)}."
+                advice = f"Lengthen the run, as with {longer_run(estimations, self.aims)}."
             said.append(
                 f"{subject}, so the intervals cannot be trusted as steady-state figures. {advice}"
             )
         elif unsettled:
             said.append(f"{subject}: these are not steady-state figures.")
-        if any(np.isnan(found.samples["mean_response"]).any() for found in findings):
+        if any(np.isnan(found.samples["mean_response"]).any() for found in estimations):
             said.append(
                 "No job completed in some replications, and the response times leave those out. "
                 "Lengthen the run."
             )
         if self.is_random:
-            said += doubts(findings, self.aims, settled=is_overload)
+            said += interval_warnings(estimations, self.aims, settled=is_overload)
         elif self.options.asks_for_intervals:
             said.append(
                 "A replay is exact, so it runs once and has no intervals. To see how much its "
@@ -125,16 +130,16 @@ class Experiment:
         return 0 if any(has_a_start) else "auto"
 
     def _look_at(self, indices: Sequence[int], with_series: bool = False) -> list[Transient]:
-        pool, is_auto = self._pool, self._asked_warmup == "auto"
+        runner, is_auto = self._runner, self._asked_warmup == "auto"
         tasks = split_pilots(
             self.settings,
             indices,
             self.replications,
             self.end,
-            pool.workers,
+            runner.workers,
             with_series=with_series,
         )
-        results = pool.map(tasks, in_phase(self.options.progress, "Finding the warm-up"))
+        results = runner.map(tasks, in_phase(self.options.progress, "Finding the warm-up"))
         by_index: dict[int, Transient] = {}
         for task, transients in zip(tasks, results, strict=True):
             by_index.update(zip(task.indices, transients, strict=True))
@@ -155,61 +160,69 @@ class Experiment:
         if most < 2:
             return
         longest = float(f"{DEFAULT_END * most:.1g}")
-        factor = lengths.factor_for_rare_events(self.findings, self.aims, most)
+        factor = lengths.factor_for_rare_events(self.estimations, self.aims, most)
         doubtful = [
             index
-            for index, found in enumerate(self.findings)
-            if lengths.least_worth(found, self.aims) < lengths.PLENTY or self._is_unsettled(index)
+            for index, found in enumerate(self.estimations)
+            if lengths.least_effective_size(found, self.aims) < lengths.PLENTY
+            or self._is_unsettled(index)
         ]
         memory = 0.0  # the jobs that count as one
         while doubtful or factor > 1:
             probes = self._find(doubtful, range(FIRST_PILOT, FIRST_PILOT + _PROBES), "Sizing runs")
-            worths = {
-                at: 0.0 if self._is_unsettled(at) else lengths.least_worth(probe, self.aims)
+            sizes = {
+                at: 0.0
+                if self._is_unsettled(at)
+                else lengths.least_effective_size(probe, self.aims)
                 for at, probe in zip(doubtful, probes, strict=True)
             }
-            least = min(worths.values(), default=np.inf)
+            least = min(sizes.values(), default=np.inf)
             if least < lengths.ENOUGH:
                 factor = max(factor, lengths.AIM / least if least >= lengths.ROUGH else 10)
-            doubtful = [at for at, worth in worths.items() if worth < lengths.ROUGH]
-            for probe, worth in zip(probes, worths.values(), strict=True):
-                memory = max(memory, probe.mean_of("arrived") / max(worth, lengths.ROUGH))
+            doubtful = [at for at, size in sizes.items() if size < lengths.ROUGH]
+            for probe, size in zip(probes, sizes.values(), strict=True):
+                memory = max(memory, probe.mean_of("arrived") / max(size, lengths.ROUGH))
             if factor <= 1 or self.end == longest:
                 break
             self.end = min(lengths.rounded_up((self.end or DEFAULT_END) * factor), longest)
-            self.settings = [setting.until(self.end) for setting in self._pool.settings]
+            self.settings = [setting.until(self.end) for setting in self._runner.settings]
             if self._asked_warmup == "auto":
                 self._cut([_MEMORIES * memory])
-                self._look_at([at for at in worths if self._is_unsettled(at)])
+                self._look_at([at for at in sizes if self._is_unsettled(at)])
             factor, doubtful = 1.0, [] if self.end == longest else doubtful
         if self.end:
             everything = range(len(self.settings))
-            self.findings = self._find(
+            self.estimations = self._find(
                 everything, range(self.replications), "Simulating for longer"
             )
 
     def _is_unsettled(self, index: int) -> bool:
         return self.settled[index] is False and not self.settings[index].overloaded
 
-    def _find(self, indices: Sequence[int], numbers: range, phase: str) -> list[Findings]:
+    def _find(self, indices: Sequence[int], numbers: range, phase: str) -> list[Estimation]:
         return self._found(indices, self._sample(indices, numbers, phase))
 
-    def _found(self, indices: Sequence[int], outcomes: Iterable[Outcomes]) -> list[Findings]:
+    def _found(self, indices: Sequence[int], outcomes: Iterable[Outcomes]) -> list[Estimation]:
         pairs = zip(indices, outcomes, strict=True)
-        return [Findings(self.settings[at], one, self.options.confidence) for at, one in pairs]
+        return [Estimation(self.settings[at], one, self.options.confidence) for at, one in pairs]
 
     def _sample(
         self, indices: Sequence[int], numbers: range, phase: str, finishes: bool = False
     ) -> list[Outcomes]:
-        options, pool = self.options, self._pool
+        options, runner = self.options, self._runner
         sketches = self.is_random and not self.settings[0].workload.block
         plan = Plan(self.warmup, self.end, options.observers, options.by, sketches, finishes)
         tasks = split_replications(
-            self.settings, dict.fromkeys(indices), numbers, plan, pool.workers, pool.jobs_per_task
+            self.settings,
+            dict.fromkeys(indices),
+            numbers,
+            plan,
+            runner.workers,
+            runner.jobs_per_task,
         )
         parts: dict[int, list[Outcomes]] = {index: [] for index in indices}
         for task, results in zip(
-            tasks, pool.map(tasks, in_phase(options.progress, phase)), strict=True
+            tasks, runner.map(tasks, in_phase(options.progress, phase)), strict=True
         ):
             for index, result in zip(task.indices, results, strict=True):
                 parts[index].append(result)
@@ -223,15 +236,15 @@ class Experiment:
         return whole
 
     def _needed(self, pairs: Sequence[Pair]) -> int:
-        precision, findings = self.options.precision, self.findings
+        precision, estimations = self.options.precision, self.estimations
         if precision is None or not self.is_random or self.settings[0].workload.block:
             return self.replications
         needed = {}
         for aim in (Aim("mean_response"), *self.aims):
             found = (
-                [findings[own].improvement_on(findings[rival]) for own, rival in pairs]
+                [estimations[own].improvement_on(estimations[rival]) for own, rival in pairs]
                 if aim.of_improvement
-                else [one.estimates for one in findings]
+                else [one.estimates for one in estimations]
             )
             needed[aim] = max(
                 replications_needed(one[aim.key], self.replications, precision, aim.bound or 0.0)
@@ -275,8 +288,8 @@ def open_experiment(
     for setting in settings:
         setting.check_warmup(options.warmup if isinstance(options.warmup, int) else 0)
         check_observers((options.observers or 0) * setting.workload.expected_span)
-    with open_pool(settings, options.workers, options.scheduler, options.executor) as pool:
-        yield Experiment(pool, options, aims)
+    with open_runner(settings, options.workers, options.scheduler, options.executor) as runner:
+        yield Experiment(runner, options, aims)
 
 
 def _figures(settings: Sequence[Setting], options: StudyOptions) -> float:

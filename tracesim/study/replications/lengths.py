@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS, TOTALS, WORST, split_scope
 from tracesim.stats.rare import clumps_unseen
-from tracesim.study.replications.findings import Findings
+from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.options import Aim, StudyOptions
 from tracesim.workload.random_jobs import RandomWorkload
 
-# What one run is worth, in independent jobs: see `Findings.worth`.
+# What one run is worth, in independent jobs: see `Estimation.effective_size`.
 TOO_LITTLE, ENOUGH, AIM, PLENTY = 100, 200, 300, 400
 ROUGH = 10  # below this a run has not shown how long the queue's memory is
 BUDGET = 100_000_000  # jobs, in a study whose length is not given: some seconds' work
@@ -33,14 +33,16 @@ def seeks_steady_state(setting: Setting) -> bool:
     return is_endless and not setting.overloaded
 
 
-def least_worth(found: Findings, aims: Sequence[Aim]) -> float:
+def least_effective_size(found: Estimation, aims: Sequence[Aim]) -> float:
     """Among all jobs, and the classes that the user has named."""
     if not seeks_steady_state(found.setting):
         return math.inf
-    return min(map(found.worth, {"", *(split_scope(aim.key)[0] for aim in aims)} - {WORST}))
+    return min(
+        map(found.effective_size, {"", *(split_scope(aim.key)[0] for aim in aims)} - {WORST})
+    )
 
 
-def jobs_to_show(found: Findings, aim: Aim) -> float:
+def jobs_to_show(found: Estimation, aim: Aim) -> float:
     """In all runs together, for a share to be shown within its bound if no event comes.
 
     It is 0 for any other aim, and where the bound is already shown or plainly missed.
@@ -56,11 +58,13 @@ def jobs_to_show(found: Findings, aim: Aim) -> float:
     return clumps_unseen(found.confidence) * found.clump * per_job / room if room else math.inf
 
 
-def factor_for_rare_events(findings: Sequence[Findings], aims: Sequence[Aim], most: float) -> float:
+def factor_for_rare_events(
+    estimations: Sequence[Estimation], aims: Sequence[Aim], most: float
+) -> float:
     """By how much to lengthen the runs. A target that is out of reach is not worth trying for."""
     factors = [
         jobs_to_show(found, aim) / (found.outcomes.runs * found.mean_of("arrived"))
-        for found in findings
+        for found in estimations
         for aim in aims
     ]
     return max((_MARGIN * factor for factor in factors if 0 < factor <= most), default=1.0)

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypedDict
 from tracesim import limits
 from tracesim.errors import InputError
 from tracesim.stats.intervals import confidence_level
-from tracesim.study.workers.pools import Progress
+from tracesim.study.workers.runners import Progress
 from tracesim.text import values
 
 MOST_FOR_PRECISION = 10_000  # replications

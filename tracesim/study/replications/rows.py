@@ -14,7 +14,7 @@ from tracesim.metrics import METRICS, WORST, class_scope, split_scope
 from tracesim.model import Farm
 from tracesim.results import Result
 from tracesim.stats.intervals import Estimate, estimate_columns
-from tracesim.study.replications.findings import Findings
+from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.outcomes import Samples
 
 Estimates = dict[str, Estimate]
@@ -33,30 +33,30 @@ class Row(Result):
     baseline: "Row | None"
     farm: Farm
     workload: Workload
-    _findings: Findings
+    _estimation: Estimation
     _gains: Estimates  # the improvements by their full names
 
     @property
     def classes(self) -> dict[str, Estimates]:
         """By name, the metrics that concern jobs."""
-        names, found = self.workload.traits.class_names, self._findings.estimates
+        names, found = self.workload.traits.class_names, self._estimation.estimates
         return {name: _scoped(found, class_scope(name)) for name in names}
 
     @cached_property
     def periods(self) -> list[Period]:
         """With `by`. Here a percentile is the mean of each run's own."""
-        clock, found = self.workload.clock, self._findings.by_period()
+        clock, found = self.workload.clock, self._estimation.by_period()
         return [Period(time, clock and clock.date(time), found[time]) for time in found]
 
     @property
     def worst(self) -> Estimates:
         """With `by`: each metric in the period of a run in which it is worst."""
-        return _scoped(self._findings.estimates, WORST)
+        return _scoped(self._estimation.estimates, WORST)
 
     @property
     def state_probabilities(self) -> Floats | None:
         """The mean share of time with 0, 1, 2... jobs. None beyond 10,000 of them."""
-        return self._findings.outcomes.state_probabilities()
+        return self._estimation.outcomes.state_probabilities()
 
     def table(self) -> dict[str, list[Any]]:
         return row_table([self])
@@ -92,10 +92,10 @@ class Row(Result):
 
 
 def make_row(
-    found: Findings, parameters: dict[str, Any], settled: bool | None, baseline: Row | None = None
+    found: Estimation, parameters: dict[str, Any], settled: bool | None, baseline: Row | None = None
 ) -> Row:
     farm, workload = found.setting.farm, found.setting.workload
-    gains = found.improvement_on(baseline._findings) if baseline else {}
+    gains = found.improvement_on(baseline._estimation) if baseline else {}
     return Row(
         parameters,
         _scoped(found.estimates, ""),
@@ -122,7 +122,7 @@ def row_table(rows: Sequence[Row]) -> dict[str, list[Any]]:
                 table |= estimate_columns(prefix + name, column)
         return table
 
-    first, found = rows[0], [row._findings.estimates for row in rows]
+    first, found = rows[0], [row._estimation.estimates for row in rows]
     table = {name: [row.parameters[name] for row in rows] for name in first.parameters}
     table |= columns("", found, scoped=False)
     table |= columns("improvement_", [row._gains for row in rows], scoped=False)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tracesim.engine.driver import Simulation
+from tracesim.engine.errors import NoJobLeft
 from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.periods import Periods
 from tracesim.engine.listeners.timeline import Observers
-from tracesim.engine.refusals import NoJobLeft
 from tracesim.engine.setting import Setting
 from tracesim.engine.supply import LARGE_BLOCK
 from tracesim.study.replications.outcomes import Outcomes

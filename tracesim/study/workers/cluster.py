@@ -12,7 +12,7 @@ import tracesim
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError, quote
 from tracesim.study.workers.local_cluster import interrupts_held, local_cluster
-from tracesim.study.workers.pools import Pool, Result, Task, run_elsewhere
+from tracesim.study.workers.runners import Result, Runner, Task, run_elsewhere
 
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 20  # to wait for a worker that can go on
@@ -20,7 +20,7 @@ ANSWER_SECONDS = 20  # to wait for a scheduler that is connected but silent
 _RECONNECTING_LOGS = ("distributed.client", "distributed.batched")
 
 
-class ClusterPool(Pool):
+class ClusterRunner(Runner):
     jobs_per_task = 20_000_000  # about a second, which dwarfs the milliseconds of scheduling
 
     def __init__(self, client: Any, settings: Sequence[Setting]) -> None:
@@ -105,7 +105,7 @@ class ClusterPool(Pool):
 @contextmanager
 def open_cluster(
     settings: Sequence[Setting], workers: int, scheduler: str | None, executor: Any
-) -> Iterator[ClusterPool]:
+) -> Iterator[ClusterRunner]:
     """Use the caller's client or its executor, connect to a scheduler, or start a local one."""
     try:
         with interrupts_held():
@@ -126,7 +126,7 @@ def open_cluster(
             )
             client = stack.enter_context(_own_client(target))
         try:
-            yield ClusterPool(client, settings)
+            yield ClusterRunner(client, settings)
         except (OSError, distributed.KilledWorker, FutureCancelledError) as error:
             raise InputError(
                 f"--scheduler: the cluster failed during the study ({type(error).__name__}).\n"

@@ -8,19 +8,19 @@ from typing import Any
 from tracesim.engine.setting import Setting
 from tracesim.engine.supply import cores
 from tracesim.study.workers.cluster import open_cluster
-from tracesim.study.workers.pools import Pool, ThreadPool
+from tracesim.study.workers.runners import Runner, ThreadRunner
 
 
 @contextmanager
-def open_pool(
+def open_runner(
     settings: Sequence[Setting], workers: int | None, scheduler: str | None, executor: Any
-) -> Iterator[Pool]:
+) -> Iterator[Runner]:
     workers = workers or cores()
     if scheduler is not None or type(executor).__module__.startswith("distributed."):
-        with open_cluster(settings, workers, scheduler, executor) as pool:
-            yield pool
+        with open_cluster(settings, workers, scheduler, executor) as runner:
+            yield runner
     elif executor is not None:
-        yield Pool(executor, workers, settings)
+        yield Runner(executor, workers, settings)
     else:
         with ThreadPoolExecutor(workers) as threads:
-            yield ThreadPool(threads, workers, settings)
+            yield ThreadRunner(threads, workers, settings)

@@ -12,7 +12,7 @@ from tracesim.report.figures.canvas.palette import BLUE, INK, ORANGE, RED, SILVE
 from tracesim.report.figures.canvas.scales import Amounts, label, say_instead
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.words.claims import joined, left_out
-from tracesim.study.questions.settling import LARGE_CHANGE, Warmup
+from tracesim.study.questions.warmups import LARGE_CHANGE, Warmup
 
 _BUCKETS = 800
 _CLOSE_UP = 4  # cuts

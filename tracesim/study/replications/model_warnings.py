@@ -13,7 +13,7 @@ _A_CEILING = 500  # slots
 _DEAR = 0.05  # for a second
 
 
-def cautions(settings: Sequence[Setting], replications: int = 1) -> list[str]:
+def model_warnings(settings: Sequence[Setting], replications: int = 1) -> list[str]:
     first = settings[0].workload
     read = list(first.source.warnings) if isinstance(first, Trace) else []
     return [

@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from tracesim.files.outputs import PathLike
 from tracesim.keywords import ModelKeywords, RandomModelKeywords, ReplayModelKeywords
-from tracesim.study.workers.pools import Progress
+from tracesim.study.workers.runners import Progress
 
 
 class RunKeywords(TypedDict, total=False):

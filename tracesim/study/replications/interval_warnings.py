@@ -7,8 +7,8 @@ import numpy as np
 from tracesim.engine.setting import Setting
 from tracesim.model import PREEMPTIVE
 from tracesim.study.replications import lengths
-from tracesim.study.replications.cautions import some_of
-from tracesim.study.replications.findings import Findings
+from tracesim.study.replications.estimation import Estimation
+from tracesim.study.replications.model_warnings import some_of
 from tracesim.study.replications.options import Aim
 from tracesim.variates.base import Distribution
 from tracesim.workload.random_jobs import RandomWorkload
@@ -17,40 +17,48 @@ _FEWEST_CLUMPS = 10  # of slow jobs, beyond a percentile
 _DOMINANT = 0.08  # the share of a sum's variance that its largest term may have
 
 
-def doubts(findings: Sequence[Findings], aims: Sequence[Aim], *, settled: bool) -> list[str]:
+def interval_warnings(
+    estimations: Sequence[Estimation], aims: Sequence[Aim], *, settled: bool
+) -> list[str]:
     """A study that has not `settled` already says that its runs are too short."""
-    too_short = _too_short(findings, aims)
-    few = [] if too_short else [doubt for aim in aims for doubt in _few_slow_jobs(findings, aim)]
+    too_short = _too_short(estimations, aims)
+    few = [] if too_short else [doubt for aim in aims for doubt in _few_slow_jobs(estimations, aim)]
     short = too_short if settled else []
-    return [*short, *dict.fromkeys(few), *_heavy_tail(findings), *_unlike_the_log(findings, aims)]
-
-
-def longer_run(findings: Sequence[Findings], aims: Sequence[Aim]) -> str:
-    """The option that would make the runs long enough, at a guess."""
-    worst = min(findings, key=lambda found: lengths.least_worth(found, aims))
-    worth = min(max(lengths.least_worth(worst, aims), 1.0), lengths.TOO_LITTLE)
-    return lengths.better_length(worst.setting, lengths.AIM / worth)
-
-
-def where(count: int, findings: Sequence[Findings]) -> str:
-    return f" in {some_of(count, findings)}" if len(findings) > 1 else ""
-
-
-def _too_short(findings: Sequence[Findings], aims: Sequence[Aim]) -> list[str]:
-    worths = [lengths.least_worth(found, aims) for found in findings]
-    if not (short := [worth for worth in worths if worth < lengths.TOO_LITTLE]):
-        return []
     return [
-        f"The runs are too short{where(len(short), findings)}, so the intervals cannot be trusted: "
-        f"a run is worth only about {max(min(short), 1):.0f} independent jobs, and needs "
-        f"{lengths.TOO_LITTLE}. Try {longer_run(findings, aims)}."
+        *short,
+        *dict.fromkeys(few),
+        *_heavy_tail(estimations),
+        *_unlike_the_log(estimations, aims),
     ]
 
 
-def _few_slow_jobs(findings: Sequence[Findings], aim: Aim) -> list[str]:
+def longer_run(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> str:
+    """The option that would make the runs long enough, at a guess."""
+    worst = min(estimations, key=lambda found: lengths.least_effective_size(found, aims))
+    size = min(max(lengths.least_effective_size(worst, aims), 1.0), lengths.TOO_LITTLE)
+    return lengths.better_length(worst.setting, lengths.AIM / size)
+
+
+def where(count: int, estimations: Sequence[Estimation]) -> str:
+    return f" in {some_of(count, estimations)}" if len(estimations) > 1 else ""
+
+
+def _too_short(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[str]:
+    sizes = [lengths.least_effective_size(found, aims) for found in estimations]
+    if not (short := [size for size in sizes if size < lengths.TOO_LITTLE]):
+        return []
+    return [
+        f"The runs are too short{where(len(short), estimations)}, so the intervals cannot be "
+        "trusted: "
+        f"a run is worth only about {max(min(short), 1):.0f} independent jobs, and needs "
+        f"{lengths.TOO_LITTLE}. Try {longer_run(estimations, aims)}."
+    ]
+
+
+def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[str]:
     few = [
         (found.clumps[aim.key], found.outcomes.runs)
-        for found in findings
+        for found in estimations
         if aim.key in found.estimates
         and found.clumps.get(aim.key, np.inf) < _FEWEST_CLUMPS
         and found.estimates[aim.key].half_width > 0
@@ -59,18 +67,18 @@ def _few_slow_jobs(findings: Sequence[Findings], aim: Aim) -> list[str]:
         return []
     clumps, runs = min(few)
     return [
-        f"The interval of {aim.key} cannot be trusted{where(len(few), findings)}, as too few slow "
-        f"jobs were seen. Try --replications "
+        f"The interval of {aim.key} cannot be trusted{where(len(few), estimations)}, as too few "
+        f"slow jobs were seen. Try --replications "
         f"{lengths.rounded_up(runs * 3 * _FEWEST_CLUMPS / max(clumps, 1)):.0f}, or longer runs."
     ]
 
 
-def _unlike_the_log(findings: Sequence[Findings], aims: Sequence[Aim]) -> list[str]:
+def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[str]:
     """Blocks in another order can make sudden rises that the log itself does not have."""
-    if not findings[0].setting.workload.block:
+    if not estimations[0].setting.workload.block:
         return []
     for key in (*(aim.key for aim in aims), "mean_response", "p99_response", "mean_wait"):
-        for found in findings:
+        for found in estimations:
             own, typical = found.estimates.get(key), found.mean_of(key)
             if own and own.half_width > 0 and (typical < own.low or typical > own.high):
                 return [
@@ -81,13 +89,15 @@ def _unlike_the_log(findings: Sequence[Findings], aims: Sequence[Aim]) -> list[s
     return []
 
 
-def _heavy_tail(findings: Sequence[Findings]) -> list[str]:
+def _heavy_tail(estimations: Sequence[Estimation]) -> list[str]:
     """Replications cannot show this: they look steadiest when the giants have stayed away."""
-    heavy = [tail for found in findings if (tail := _tail_of(found.setting, found.outcomes.runs))]
+    heavy = [
+        tail for found in estimations if (tail := _tail_of(found.setting, found.outcomes.runs))
+    ]
     if not heavy:
         return []
     return [
-        f"{heavy[0]} have so heavy a tail{where(len(heavy), findings)} that a few giants decide "
+        f"{heavy[0]} have so heavy a tail{where(len(heavy), estimations)} that a few giants decide "
         "the means, and the intervals cannot be trusted: they miss more often than they say. "
         "Longer runs help only slowly. Go by the median or by theory, or use a distribution with "
         "a bound."

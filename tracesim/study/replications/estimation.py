@@ -22,7 +22,7 @@ _WAITING = ("p_wait", "mean_wait", "mean_in_queue")
 _IDLENESS = ("p_idle", "observed_p_idle")
 
 
-class Findings:
+class Estimation:
     """Figures go by their full names, such as `class.gold.mean_wait`."""
 
     def __init__(self, setting: Setting, outcomes: Outcomes, confidence: float) -> None:
@@ -56,7 +56,7 @@ class Findings:
             found[key] = estimate.within(0.0, 1.0 if is_share else math.inf)
         return found
 
-    def improvement_on(self, baseline: "Findings") -> dict[str, Estimate]:
+    def improvement_on(self, baseline: "Estimation") -> dict[str, Estimate]:
         """The baseline minus this, pair by pair."""
         own, theirs = self.estimates, baseline.estimates
         shared = [key for key in own if key in theirs]
@@ -95,19 +95,19 @@ class Findings:
             if not np.isnan(table[:runs]).all()
         }
 
-    def worth(self, scope: str = "") -> float:
+    def effective_size(self, scope: str = "") -> float:
         """How many independent jobs would give a mean as steady as one run's."""
         series = ["response"]
         if self.mean_of(f"{scope}p_wait") > _USUAL_WAITING:
             series.append("wait")
-        worths = [math.inf]
+        sizes = [math.inf]
         for one in series:
             if scope + one in self._pools:
                 means = self.samples[f"{scope}mean_{one}"]
                 means = means[~np.isnan(means)]
                 if (noise := float(means.var(ddof=1))) > (1e-9 * means[0]) ** 2:
-                    worths.append(self._pools[scope + one].variance() / noise)
-        return min(worths)
+                    sizes.append(self._pools[scope + one].variance() / noise)
+        return min(sizes)
 
     @cached_property
     def clump(self) -> float:
@@ -118,7 +118,10 @@ class Findings:
         jobs, load = max(self.mean_of("completed"), 1.0), np.nan_to_num(self.setting.load)
         by_load = 1.5 * (1 + min(load, 2)) / max(abs(1 - min(load, 2)), 0.02)
         return float(
-            min(max(_LEAST_CLUMP, by_load, 3 * math.sqrt(jobs / max(self.worth(), 1))), jobs)
+            min(
+                max(_LEAST_CLUMP, by_load, 3 * math.sqrt(jobs / max(self.effective_size(), 1))),
+                jobs,
+            )
         )
 
     def mean_of(self, key: str) -> float:

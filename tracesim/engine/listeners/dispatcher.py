@@ -17,7 +17,7 @@ from tracesim.workload.blocks import JobStream
 Time = TypeVar("Time", float, Floats)
 
 
-class Audience:
+class Dispatcher:
     def __init__(
         self, listeners: Sequence[Listener], state: FarmState, stream: JobStream, speed: float
     ) -> None:

@@ -31,7 +31,7 @@ class Task(Protocol[Result_co]):
         """`checkpoint` hears the jobs that are done, and may raise to stop the task."""
 
 
-class Pool:
+class Runner:
     """Runs tasks on an executor. Each gets its own copy of the settings."""
 
     jobs_per_task = 4_000_000  # a tenth of a second or two
@@ -76,7 +76,7 @@ class Pool:
             future.cancel()
 
 
-class ThreadPool(Pool):
+class ThreadRunner(Runner):
     """The compiled kernel releases the GIL, so threads run side by side."""
 
     def __init__(self, executor: Executor, workers: int, settings: Sequence[Setting]) -> None:
