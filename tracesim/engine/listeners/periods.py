@@ -3,21 +3,17 @@
 import datetime
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tracesim import limits
 from tracesim.arrays import Floats
+from tracesim.engine.calendar import Calendar
 from tracesim.engine.job_sums import JobSums, grouped, ratio
 from tracesim.engine.kernel.recording import ABANDONED, COMPLETED, LOST
 from tracesim.engine.listeners.rows import SERIES, JobRows, Listener, Snapshot
 from tracesim.engine.measures import billed, in_order
-from tracesim.engine.setting import Setting, Workload
-from tracesim.model.schedule import DAY
-from tracesim.text import values
-from tracesim.times.ticks import as_fraction
+from tracesim.engine.setting import Setting
 from tracesim.workload.trace import Trace
 
 
@@ -38,37 +34,6 @@ class Period(NamedTuple):
 def period_table(periods: list[Period]) -> dict[str, list[Any]]:
     columns = {name: [one.metrics[name] for one in periods] for name in periods[0].metrics}
     return {"start": [one.to_dict()["start"] for one in periods], **columns}
-
-
-class Calendar:
-    """Periods of one length, numbered from 0. Those of a dated log follow its clock."""
-
-    def __init__(self, workload: Workload, by: object) -> None:
-        self.length = as_fraction(values.duration(by, "--by", positive=True))
-        self._clock, self._first = workload.clock, workload.start
-        if self._clock:
-            self._first -= (self._clock.start + workload.start - self._anchor) % self.length
-        self.check(workload.expected_span / self.length)
-
-    @property
-    def _anchor(self) -> int:
-        """Weeks begin on a Monday, and 1970 began four days before one."""
-        return 4 * DAY if self.length % (7 * DAY) == 0 else 0
-
-    def start(self, number: int) -> Fraction:
-        return self._first + number * self.length
-
-    def number_at(self, time: float) -> int:
-        number = math.floor((Fraction(time) - self._first) / self.length)
-        return max(number + (float(self.start(number + 1)) <= time), 0)
-
-    def period(self, number: int, metrics: dict[str, Any]) -> Period:
-        time = float(self.start(number))
-        return Period(time, self._clock.date(time) if self._clock else None, metrics)
-
-    @staticmethod
-    def check(periods: float) -> None:
-        limits.PERIODS.check(periods, "--by", "Give longer periods.")
 
 
 class _Edge(NamedTuple):
@@ -131,7 +96,7 @@ class Periods(Listener):
         for at in range(len(self._edges) - 1):
             of_jobs = self._closed.get(at) or self._sums(at).metrics()
             metrics = in_order(of_jobs | self._over_time(*self._edges[at : at + 2]))
-            self.periods.append(self._calendar.period(self._first + at, metrics))
+            self.periods.append(Period(*self._calendar.label(self._first + at), metrics))
 
     def _by_period(self, rows: JobRows) -> Iterator[tuple[int, list[Floats]]]:
         """Places count from 1. Only the few jobs that outlast their period need sorting out."""

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from tracesim.arrays import Floats
-from tracesim.engine.listeners.periods import Calendar, Period, period_table
+from tracesim.engine.calendar import Calendar
+from tracesim.engine.listeners.periods import Period, period_table
 from tracesim.engine.percentiles import Times
 from tracesim.engine.setting import input_files
 from tracesim.errors import InputError
@@ -167,7 +168,10 @@ def describe(
         int(metrics["peak_in_service"].max()),
         float(demand.between(edges[[0, -1]]).mean[0]),
         float(calendar.length),
-        [calendar.period(n, dict(zip(metrics, row, strict=True))) for n, row in enumerate(rows)],
+        [
+            Period(*calendar.label(n), dict(zip(metrics, row, strict=True)))
+            for n, row in enumerate(rows)
+        ],
         trace.first_rows(_FIRST_ROWS),
         _by_class(trace.traits.class_names, classes, sizes),
         _sample(np.diff(arrivals) / stream.scale, is_drawn=False) if has_gaps else None,

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from tracesim import limits
+from tracesim.engine.calendar import Calendar
 from tracesim.engine.errors import NoJobLeft
-from tracesim.engine.listeners.periods import Calendar
 from tracesim.engine.listeners.timeline import check_observers
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError
