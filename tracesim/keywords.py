@@ -56,6 +56,7 @@ class ReadingKeywords(TypedDict, total=False):
     finish_column: str | int | None
     patience_column: str | int | None
     class_column: str | int | None
+    user_column: str | int | None
     count_column: str | int | None
     where: str | Sequence[str] | None
     pattern: str | None
@@ -68,6 +69,7 @@ class ReadingKeywords(TypedDict, total=False):
     gaps: bool | None
     skip_invalid: bool | None
     service: Any
+    size_columns: Sequence[str | int] | None
 
 
 class RandomModelKeywords(FarmKeywords, RandomKeywords, total=False):

@@ -51,7 +51,7 @@ RANDOM_JOBS = (
     Option("queue", "A/S/c[/K]", "Kendall notation, such as M/E4/1 or M/M/1/10.", _RANDOM),
     *_declared(_RANDOM, RandomOptions, JobOptions),
 )
-READING = without(_declared("Reading a log", LogOptions), "service")
+READING = without(_declared("Reading a log", LogOptions), "service", "size_columns")
 DRAWN_SIZES = only(_declared("Reading a log", LogOptions), "service")
 REPLAY = _declared("Jobs", ReplayOptions, JobOptions)
 SEED = only(_declared("Run", JobOptions), "seed", "rng")

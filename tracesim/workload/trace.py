@@ -2,11 +2,12 @@
 
 import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
@@ -25,6 +26,7 @@ from tracesim.variates.distributions import Distribution, distribution
 from tracesim.variates.streams import Purpose, Rng, Sampler, own_stream
 from tracesim.workload import variations
 from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream, Scaler
+from tracesim.workload.columns import Column, as_labels, length_of
 from tracesim.workload.traits import Labels, Rows, Traits
 
 if TYPE_CHECKING:
@@ -48,10 +50,10 @@ class Source:
 class Trace:
     """Given arrival times, with a size for each job or a distribution to draw sizes from.
 
-    Both may be lists, NumPy arrays, or pandas or Polars columns, and so may `patience` and
-    `classes`. Dates count in seconds from the first, and durations in seconds. With `gaps`, the
-    arrivals are the gaps between them. `end` stops the clock early and `jobs` replays only the
-    first so many. `seed` and `rng` matter only for what is drawn.
+    Both may be lists, NumPy arrays, or pandas or Polars columns, and so may `patience`,
+    `classes` and `user_column`. Dates count in seconds from the first, and durations in seconds.
+    With `gaps`, the arrivals are the gaps between them. `end` stops the clock early and `jobs`
+    replays only the first so many. `seed` and `rng` matter only for what is drawn.
     """
 
     def __init__(
@@ -61,6 +63,8 @@ class Trace:
         *,
         gaps: bool = False,
         source: Source | None = None,
+        user_column: Any = None,
+        columns: Mapping[str, Column] | None = None,
         **options: "Unpack[ReplayKeywords]",
     ) -> None:
         self._arrivals, in_seconds = as_times(arrivals, "arrivals", dates_allowed=not gaps)
@@ -75,9 +79,11 @@ class Trace:
             self.service = distribution(services, "--service")
         else:
             self.service = self._column(services, "services")
-        self._patience: Ticks | None = None
-        self._labels: Labels | None = None
-        self._set_options(ReplayOptions(**self._take_columns(dict(options))))
+        self._columns: dict[str, Any] = {}
+        for key, column in (columns or {}).items():
+            self._keep(key, Labels.of(column) if key == "classes" else column)
+        given = self._take_columns({**options, "user_column": user_column})
+        self._set_options(ReplayOptions(**given))
 
     def __len__(self) -> int:
         """The given jobs that a run replays."""
@@ -100,6 +106,15 @@ class Trace:
         scale = self.scale(1.0, ())
         sizes = [block.services for block in self.stream(scale, 1.0).blocks]
         return np.concatenate([np.empty(0), *sizes]) / scale
+
+    @property
+    def columns(self) -> Mapping[str, Any]:
+        """What else each given row has, whether or not a run replays it.
+
+        `patience` and `logged_responses` are `Ticks`, `classes` and `users` are `Labels`, and
+        `size:NAME` is `SparseTicks`.
+        """
+        return MappingProxyType(self._columns)
 
     @property
     def end(self) -> float | None:
@@ -236,11 +251,12 @@ class Trace:
         arrivals = self._arrivals.counts[rows] / self._arrivals.per_unit
         columns = {"date": self.clock.column(arrivals)} if self.clock else {}
         columns["arrival"] = arrivals
-        for name, column in (("size", self.service), ("patience", self._patience)):
+        for name, column in (("size", self.service), ("patience", self._columns.get("patience"))):
             if isinstance(column, Ticks):
                 columns[name] = column.counts[rows] / column.per_unit
-        if self._labels:
-            columns["class"] = np.array(self._labels.names, object)[self._labels.codes[rows]]
+        for name, key in (("class", "classes"), ("user", "users")):
+            if labels := self._columns.get(key):
+                columns[name] = np.array(labels.names, object)[labels.codes[rows]]
         return {name: column.tolist() for name, column in columns.items()}
 
     def to_dict(self) -> dict[str, Any]:
@@ -279,16 +295,20 @@ class Trace:
     def _take_columns(self, options: dict[str, Any]) -> dict[str, Any]:
         """Keep those that have a value for each job, and return the options that are left."""
         if is_column(options.get("patience")):
-            self._patience, options["patience"] = (
-                self._column(options["patience"], "patience"),
-                None,
-            )
+            self._keep("patience", self._column(options["patience"], "patience"))
+            options["patience"] = None
         elif options.get("patience") is not None:  # even an endless one replaces the column
-            self._patience = None
+            self._columns = {key: one for key, one in self._columns.items() if key != "patience"}
         if is_column(options.get("classes")):
-            self._labels, options["classes"] = Labels.of(options["classes"]), None
-            self._check_length(len(self._labels.codes), "classes")
+            self._keep("classes", Labels.of(options["classes"]))
+            options["classes"] = None
+        if (users := options.pop("user_column", None)) is not None:
+            self._keep("users", as_labels(users, "user_column"))
         return options
+
+    def _keep(self, key: str, column: Column) -> None:
+        self._check_length(length_of(column), key)
+        self._columns = {**self._columns, key: column}  # which copies of the trace must not share
 
     def _column(self, column: Any, name: str) -> Ticks:
         ticks = as_times(column, name, dates_allowed=False).ticks
@@ -303,7 +323,8 @@ class Trace:
             )
 
     def _set_options(self, options: ReplayOptions) -> None:
-        self.options, self.traits = options, Traits.of(options, self._patience, self._labels)
+        self.options = options
+        self.traits = Traits.of(options, *map(self._columns.get, ("patience", "classes")))
         self._count = self._rows_to_replay()
         self.block: float | None = None  # the length of what `resample` draws
         if options.resample is not None:

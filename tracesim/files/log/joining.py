@@ -1,15 +1,14 @@
 """The jobs of one file or several as a trace."""
 
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from tracesim.errors import InputError, quote
 from tracesim.files.log.cells.arithmetic import joined, least, shifted, taken
+from tracesim.files.log.job_columns import for_a_trace
 from tracesim.files.log.meaning import account
 from tracesim.files.log.meaning.jobs import Jobs
 from tracesim.files.log.meaning.scan import Tally
@@ -20,7 +19,6 @@ from tracesim.times.clock import Clock
 from tracesim.times.ticks import Ticks
 from tracesim.workload.counts import CountedTrace
 from tracesim.workload.trace import Source, Trace
-from tracesim.workload.traits import Labels
 
 _MOST_WARNINGS = 12
 
@@ -36,8 +34,9 @@ def trace_of(
     warnings = [text for part in parts for text in part.warnings]
     warnings += [] if options.gaps else _overlaps(parts)
     arrivals = _joined([shifted(part.arrivals, part.origin - zero) for part in parts])
-    names = _share_class_codes(parts)
-    columns = {key: _joined([part.columns[key] for part in parts]) for key in first.columns}
+    names = {key: _share_codes(parts, key) for key in first.names}
+    keys = dict.fromkeys(key for part in parts for key in part.columns)
+    columns = {key: _column(parts, key) for key in keys}
     if not options.gaps and (arrivals.counts[1:] < arrivals.counts[:-1]).any():
         order = np.argsort(arrivals.counts, kind="stable")
         arrivals = taken(arrivals, order)
@@ -90,33 +89,36 @@ def _clock(first: Jobs, zero: Fraction) -> Clock | None:
 
 
 def _trace(
-    arrivals: Ticks, columns: dict[str, Ticks], names: list[str], options: LogOptions
+    arrivals: Ticks, found: dict[str, Ticks], names: dict[str, list[str]], options: LogOptions
 ) -> Trace:
-    traits: dict[str, Any] = {}
-    if "patience" in columns:
-        traits["patience"] = columns["patience"]
-    if "classes" in columns:
-        codes = columns["classes"].counts
-        is_used = np.bincount(codes, minlength=len(names)) > 0
-        used = tuple(name for name, kept in zip(names, is_used, strict=True) if kept)
-        traits["classes"] = Labels(used, (np.cumsum(is_used) - 1)[codes])
-    if "counts" in columns:
-        return CountedTrace(arrivals, columns["counts"], options.service, **traits)
-    return Trace(arrivals, columns.get("sizes", options.service), gaps=options.gaps, **traits)
+    columns = {
+        key: for_a_trace(key, ticks, names.get(key))
+        for key, ticks in found.items()
+        if key not in ("sizes", "counts")
+    }
+    if "counts" in found:
+        return CountedTrace(arrivals, found["counts"], options.service, columns=columns)
+    return Trace(arrivals, found.get("sizes", options.service), gaps=options.gaps, columns=columns)
 
 
 def _joined(parts: list[Ticks]) -> Ticks:
     return parts[0] if len(parts) == 1 else joined(parts)
 
 
-def _share_class_codes(parts: list[Jobs]) -> list[str]:
+def _share_codes(parts: list[Jobs], key: str) -> list[str]:
+    """Give a name one code in all the files, and return the names."""
+    if len(parts) == 1:
+        return parts[0].names[key]
     codes: dict[str, int] = {}
     for part in parts:
-        if "classes" in part.columns:
-            shared = np.array([codes.setdefault(name, len(codes)) for name in part.class_names])
-            own = part.columns["classes"]
-            part.columns["classes"] = replace(own, counts=shared[own.counts])
+        shared = [codes.setdefault(name, len(codes)) for name in part.names[key]]
+        part.columns[key] = Ticks(np.array([*shared, -1])[part.columns[key].counts])
     return list(codes)
+
+
+def _column(parts: list[Jobs], key: str) -> Ticks:
+    """Only a log's own response times can be in some files alone. In the rest, no job waited."""
+    return _joined([part.columns.get(key) or part.columns["sizes"] for part in parts])
 
 
 def _check_alike(parts: list[Jobs]) -> None:

@@ -25,6 +25,7 @@ _RIVALS = (
     ("pattern", "format", "both say how to split the lines"),
     ("gaps", "time_format", "do not go together, as gaps are not dates"),
 )
+_IN_THE_SERVICE_UNIT = ("patience_column", "size_columns")
 
 
 def _unit(given: object, option: str) -> str:
@@ -77,6 +78,9 @@ class LogOptions:
         _COLUMN, None, "How long each job waits before it gives up."
     )
     class_column: str | int | None = parameter(_COLUMN, None, "Each job's class.")
+    user_column: str | int | None = parameter(
+        _COLUMN, None, "Each request's user, who waits for one answer before sending the next."
+    )
     count_column: str | int | None = parameter(
         _COLUMN, None, "The arrivals from each row's time to the next. Needs --service."
     )
@@ -113,6 +117,11 @@ class LogOptions:
     service: "Distribution | None" = parameter(
         kinds.DISTRIBUTION, None, "Draw the sizes, for a log with arrivals only."
     )
+    size_columns: tuple[str | int, ...] | None = parameter(
+        Kind("COLUMN", lambda given, option: tuple(dict.fromkeys(given)), "Sequence[str | int]"),
+        None,
+        "The columns that a network's stations name. It is not an option of the commands.",
+    )
 
     def __post_init__(self) -> None:
         for one, other, clash in _RIVALS:
@@ -133,6 +142,12 @@ class LogOptions:
         return self.where or ()
 
     @property
+    def has_station_sizes(self) -> bool:
+        """Whether the first of `size_columns` stands in for the sizes."""
+        own = ("service", "service_column", "start_column", "finish_column")
+        return bool(self.size_columns) and not any(map(self._has, own))
+
+    @property
     def named_columns(self) -> list[str]:
         return [name for name in self._columns if not name.isdigit()]
 
@@ -144,7 +159,7 @@ class LogOptions:
     @property
     def trusts_a_format(self) -> bool:
         """Whether the sizes are left to the tool that wrote the log, or that tool is named."""
-        own = ("service", "service_column", "finish_column", "pattern")
+        own = ("service", "service_column", "finish_column", "pattern", "size_columns")
         return self.format != "plain" if self.format else not any(map(self._has, own))
 
     def refuse(self, name: str, why: str) -> None:
@@ -155,7 +170,7 @@ class LogOptions:
     @property
     def _columns(self) -> list[str]:
         given = (value for name, value in vars(self).items() if name.endswith("_column"))
-        return [str(column).strip() for column in given if column is not None]
+        return [str(one).strip() for one in (*given, *(self.size_columns or ())) if one is not None]
 
     def _has(self, name: str) -> bool:
         return vars(self)[name] is not None and vars(self)[name] is not False
@@ -163,4 +178,4 @@ class LogOptions:
     def _is_excused(self, name: str) -> bool:
         if name == "pattern":
             return str(self.format).lower() == "plain"
-        return name == "service_unit" and self._has("patience_column")  # whose unit it is too
+        return name == "service_unit" and any(map(self._has, _IN_THE_SERVICE_UNIT))

@@ -18,6 +18,7 @@ class LabelReader:
     """Gives each name a number, as it is first met."""
 
     where: str
+    are_classes: bool = True  # of which there may be only a few
     codes: dict[str, int] = field(default_factory=dict)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -35,7 +36,7 @@ class LabelReader:
         return "is not a name"
 
     def _check(self, count: int) -> None:
-        if count > limits.CLASSES.most + 1:  # one may be a repeated header
+        if self.are_classes and count > limits.CLASSES.most + 1:  # one may be a repeated header
             limits.CLASSES.check(
                 count, self.where, "Give --class-column a column with fewer distinct values."
             )

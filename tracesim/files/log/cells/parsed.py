@@ -1,5 +1,6 @@
 """What the readers of numbers, dates and durations have in common."""
 
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -27,6 +28,25 @@ class CellReader(Protocol):
 
     def problem(self, text: str) -> str:
         """What is wrong with a bad cell, as the rest of a sentence that begins with its text."""
+
+
+@dataclass(frozen=True)
+class OrEmpty:
+    """Reads an empty cell, or a server's dash for one, as a negative number."""
+
+    reader: CellReader
+
+    def parse(self, cells: pl.Series) -> Parsed:
+        is_empty = cells.is_null()
+        if cells.dtype == pl.String:
+            is_empty |= (cells == "-").fill_null(False)
+        elif cells.dtype.is_float():
+            is_empty |= cells.is_nan().fill_null(False)
+        (values, bad), empty = self.reader.parse(cells), is_empty.to_numpy()
+        return Parsed(Ticks(np.where(empty, -1, values.counts), values.per_unit), bad & ~empty)
+
+    def problem(self, text: str) -> str:
+        return self.reader.problem(text)
 
 
 def fraction_in_nanoseconds(digits: pl.Expr) -> pl.Expr:

@@ -35,6 +35,8 @@ class Role(NamedTuple):
     stated: str | None = None  # the unit that the format or a row of units gives
     is_label: bool = False
     is_count: bool = False
+    is_class: bool = False
+    may_be_empty: bool = False
 
 
 @dataclass
@@ -72,7 +74,7 @@ def choose_readers(
     readers: dict[int, CellReader] = {}
     for at, role in roles.items():
         if role.is_label:
-            readers[at] = LabelReader(table.whole(at))
+            readers[at] = LabelReader(table.whole(at), role.is_class)
         elif at in numbers:
             readers[at] = NumberReader(mark)
         elif at in dates:

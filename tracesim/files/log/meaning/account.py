@@ -45,8 +45,11 @@ def columns_used(
     return [
         f"{'Gaps between arrivals' if options.gaps else 'Arrivals'} are from {arrivals}.",
         f"Sizes are {sizes}.",
-        *([] if choice.patience is None else [f"Patience is from {described(choice.patience)}."]),
-        *([] if choice.classes is None else [f"Classes are from {table.label(choice.classes)}."]),
+        *(
+            column.sentence.format(table.label(at) if column.has_names else described(at))
+            for column, at in choice.further.items()
+            if column.sentence
+        ),
         *table.remarks,
     ]
 
@@ -129,7 +132,7 @@ def unused_options(
         )
 
     moments = (choice.arrival, choice.start, choice.finish)
-    lengths = (choice.service, choice.patience, choice.start, choice.finish)
+    lengths = (*choice.lengths, choice.start, choice.finish)
     is_format_used = any(
         reader.is_format_used
         if isinstance(reader, DateReader)
@@ -167,7 +170,7 @@ def midnight(unit: Unit, choice: Choice, arrivals: Ticks) -> list[str]:
 def unit_warnings(rows: Rows, choice: Choice, units: dict[int, Unit]) -> list[str]:
     table, arrival = rows.table, units[choice.arrival]
     warnings = [unit.warning for unit in units.values() if unit.warning]
-    lengths = [at for at in (choice.service, choice.patience) if at is not None]
+    lengths = choice.lengths
     plain = {}
     if arrival.name is None and any(units[at].name for at in lengths):
         plain[choice.arrival] = "--arrival-unit"

@@ -1,12 +1,14 @@
 """Which columns hold the arrivals and the sizes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from tracesim.errors import InputError
 from tracesim.files.log.cells import clocks, date_patterns
+from tracesim.files.log.job_columns import Holds, JobColumn, asked_for
 from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.names import Meaning, folded, meaning_of, words_in
 from tracesim.files.log.options import LogOptions
+from tracesim.model.parameters import option_name
 
 _OWN_RECORDS = ["job", "arrival", "start", "departure", "wait", "response", "outcome"]
 _OF_A_PERIOD = {"interval", "period", "slot", "bucket", "window", "hour", "minute", "from", "day"}
@@ -22,23 +24,38 @@ class Choice:
     finish: int | None = None
     date: int | None = None  # the day, where the arrival column has only the time of day
     lead: int | None = None  # to subtract from the arrival column, where that marks the end
-    patience: int | None = None
-    classes: int | None = None
-    counts: int | None = None
+    further: dict[JobColumn, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def counts(self) -> int | None:
+        return next(iter(self._holding(Holds.COUNTS)), None)
+
+    @property
+    def lengths(self) -> list[int]:
+        """The columns that are in the unit of the sizes."""
+        return [at for at in (self.service, *self._holding(Holds.TIMES)) if at is not None]
+
+    def _holding(self, holds: Holds) -> list[int]:
+        return [at for column, at in self.further.items() if column.holds is holds]
 
 
 def choose_columns(columns: Columns, options: LogOptions) -> Choice:
-    patience = columns.given(options.patience_column, "--patience-column")
-    classes = columns.given(options.class_column, "--class-column")
-    counts = columns.given(options.count_column, "--count-column")
-    choice = _times(columns, options, {patience, classes, counts})
-    times = {choice.arrival, choice.service, choice.start, choice.finish, choice.date, choice.lead}
-    others = [at for at in (patience, classes, counts) if at is not None]
-    # Patience is a length of time as a size is, so one column can serve for both.
-    if len(set(others)) < len(others) or times & set(others) - ({patience} & {choice.service}):
+    further = {
+        column: columns.named(given, f"--{option_name(column.option)}")
+        for column, given in asked_for(options)
+    }
+    choice = replace(_times(columns, options, {None, *further.values()}), further=further)
+    if options.size_columns and options.has_station_sizes:
+        choice = replace(choice, service=columns.named(options.size_columns[0], "--service-column"))
+    # One column can serve twice where it holds the same kind of thing: a size and a patience.
+    uses = {(at, "moments") for at in (choice.arrival, choice.start, choice.finish, choice.date)}
+    uses |= {(at, Holds.TIMES.name) for at in (choice.service, choice.lead)}
+    uses |= {(at, "names" if one.has_names else one.holds.name) for one, at in further.items()}
+    used = [at for at, _ in uses if at is not None]
+    if len(set(used)) < len(used):
         raise _chosen_twice(columns)
-    return replace(choice, patience=patience, classes=classes, counts=counts)
+    return choice
 
 
 def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Choice:
@@ -55,6 +72,7 @@ def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Ch
     elif arrival is None and known.end is not None and start is None:
         arrival, lead, finish = known.end, known.service, None if finish == known.end else finish
     needs_sizes = service is None and finish is None and options.service is None
+    needs_sizes &= not options.has_station_sizes
     if arrival is None and not any(table.headers) and start is None and finish is None:
         return _by_position(columns, service, needs_sizes, others)
     if arrival is None:

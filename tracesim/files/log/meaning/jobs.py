@@ -9,6 +9,7 @@ from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.labels import LabelReader
 from tracesim.files.log.cells.numbers import NumberReader
 from tracesim.files.log.cells.readers import Habits, Role
+from tracesim.files.log.job_columns import Holds, filled
 from tracesim.files.log.meaning import account, counts, doubts
 from tracesim.files.log.meaning.choice import Choice, choose_columns
 from tracesim.files.log.meaning.columns import Columns
@@ -37,8 +38,8 @@ class Jobs:
     has_clock: bool
     has_bare_sizes: bool
     utc_offset: int | None
-    columns: dict[str, Ticks]  # sizes, patience, classes and counts, where the log has them
-    class_names: list[str]
+    columns: dict[str, Ticks]  # "sizes" and the keys of `Trace.columns`, where the log has them
+    names: dict[str, list[str]]  # of the codes, for those of the columns that hold names
     tally: Tally
     reading: list[str]
     warnings: list[str]
@@ -75,11 +76,9 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         arrivals = counts.in_sequence(
             rows, choice.arrival, arrivals, unit.described == TIMES_OF_DAY
         )
-    wanted = {"patience": choice.patience, "classes": choice.classes, "counts": choice.counts}
-    found = {name: rows.values[at] for name, at in wanted.items() if at is not None}
+    found = {column.key: rows.values[at] for column, at in choice.further.items()}
     if sizes := _sizes(rows, choice, arrivals, origin):
-        found["sizes"] = sizes
-    labels = None if choice.classes is None else rows.readers[choice.classes]
+        found["sizes"] = filled(sizes) if options.size_columns else sizes
     is_dated = unit.is_calendar or unit.described == TIMES_OF_DAY or table.epoch is not None
     jobs = Jobs(
         table.name,
@@ -93,7 +92,11 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         has_bare_sizes=choice.service is not None and units[choice.service].name is None,
         utc_offset=offset,
         columns=found,
-        class_names=list(labels.codes) if isinstance(labels, LabelReader) else [],
+        names={
+            column.key: list(reader.codes)
+            for column, at in choice.further.items()
+            if isinstance(reader := rows.readers[at], LabelReader)
+        },
         tally=rows.tally,
         reading=account.columns_used(table, choice, units, options),
         warnings=[*warnings, *account.hidden_rows(rows)],
@@ -127,17 +130,27 @@ def _roles(columns: Columns, choice: Choice, options: LogOptions) -> dict[int, R
     roles = {at: moment(at, options.service_unit or unit) for at in others if at is not None}
     if choice.lead is not None:
         roles[choice.lead] = Role(False, None, "--service-unit")
-    for at in (choice.service, choice.patience):
-        if at is not None:
-            roles[at] = Role(False, options.service_unit, "--service-unit")
+    if choice.service is not None:
+        roles[choice.service] = Role(False, options.service_unit, "--service-unit")
+    roles |= {at: _further_role(choice, at, options) for at in choice.further.values()}
     if choice.counts is not None:
-        roles[choice.counts] = Role(False, None, None, is_count=True)
         unit = unit or counts.unit_named(columns, choice.arrival)
-    if choice.classes is not None:
-        roles[choice.classes] = Role(False, None, None, is_label=True)
     gap = Role(False, unit, "--arrival-unit")
     roles[choice.arrival] = gap if options.gaps else moment(choice.arrival, unit)
     return {at: role._replace(stated=stated.get(at)) for at, role in sorted(roles.items())}
+
+
+def _further_role(choice: Choice, at: int, options: LogOptions) -> Role:
+    uses = [column for column, place in choice.further.items() if place == at]
+    holds = {column.holds for column in uses}
+    if Holds.TIMES in holds:
+        role = Role(False, options.service_unit, "--service-unit")
+    else:
+        role = Role(False, None, None, is_label=uses[0].has_names, is_count=Holds.COUNTS in holds)
+    return role._replace(
+        is_class=Holds.CLASSES in holds,
+        may_be_empty=at != choice.lead and all(column.may_be_empty for column in uses),
+    )
 
 
 def _ask_if_unsure(
@@ -150,7 +163,8 @@ def _ask_if_unsure(
 ) -> None:
     plain = [at for at, unit in units.items() if unit.name is None]
     doubts.refuse_disguised_moments(rows, [at for at in plain if roles[at].is_moment])
-    if choice.service is not None and choice.service in plain and options.service_column is None:
+    is_guessed = options.service_column is None and not options.has_station_sizes
+    if choice.service is not None and choice.service in plain and is_guessed:
         doubts.refuse_bytes(rows, columns, choice.service, is_timed=choice.arrival not in plain)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tracesim.errors import InputError, quote
 from tracesim.files.log.cells.arithmetic import joined, taken
-from tracesim.files.log.cells.parsed import CellReader, Parsed
+from tracesim.files.log.cells.parsed import CellReader, OrEmpty, Parsed
 from tracesim.files.log.cells.readers import Habits, Role, choose_readers
 from tracesim.files.log.containers.text import swf
 from tracesim.files.log.options import LogOptions
@@ -108,9 +108,10 @@ def scan(
     rows = Rows(table, options.skip_invalid, readers, samples, gap_column=gap_column)
     parts: dict[int, list[Ticks]] = {at: [] for at in roles}
     lines, bads = [rows.lines], []
+    parsers = {at: OrEmpty(one) if roles[at].may_be_empty else one for at, one in readers.items()}
 
     def parse(batch: Batch) -> tuple[Batch, dict[int, Parsed]]:
-        return batch, {at: readers[at].parse(cells) for at, cells in batch.cells.items()}
+        return batch, {at: parsers[at].parse(cells) for at, cells in batch.cells.items()}
 
     for batch, parsed in in_parallel(parse, table.batches(list(roles))):
         rows.tally.comments += batch.comments
