@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tracesim import errors, notices
 from tracesim.cli import commands  # noqa: F401  (importing them registers them)
 from tracesim.cli.main import run
-from tracesim.errors import spelt_as_flags
 
 settings.register_profile(
     "seeded",
@@ -39,10 +39,10 @@ def shared():
 
 
 @pytest.fixture
-def flags():
-    """Errors name options as the command line does, also where Python raises them."""
-    with spelt_as_flags():
-        yield
+def flags(monkeypatch):
+    """Errors and warnings name options as the command line does, also in Python."""
+    for module in (errors, notices):
+        monkeypatch.setattr(module, "with_keywords", notices.with_flags)
 
 
 class Outcome(NamedTuple):

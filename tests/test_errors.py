@@ -5,6 +5,7 @@ import pickle
 import pytest
 
 import tracesim as ts
+from tracesim.notices import Notice, in_words, opt, with_flags
 
 
 def test_python_reads_a_keyword_and_the_command_line_a_flag(cli):
@@ -15,22 +16,39 @@ def test_python_reads_a_keyword_and_the_command_line_a_flag(cli):
 
 
 @pytest.mark.parametrize(
-    ("written", "read"),
+    ("written", "in_a_terminal", "in_python"),
     [
-        ("--always-on 3 is more than --servers 2.", "always_on=3 is more than servers=2."),
-        ("Lengthen it with --end or --jobs.", "Lengthen it with `end` or `jobs`."),
-        ("--setup: '--end' is not a time.", "setup: '--end' is not a time."),
-        ("The log's a--b.csv needs --gaps.", "The log's a--b.csv needs `gaps`."),
-        ("Write it like --vary delayed-off=1,5.", "Write it like vary='delayed_off=1,5'."),
-        ("Add --require 'p99<=60', or --by 1h.", "Add require='p99<=60', or by='1h'."),
-        ("--vary always-on is empty.", "vary always_on is empty."),
-        ("Start `dask worker --nthreads 1`.", "Start `dask worker --nthreads 1`."),
+        (
+            f"{opt.always_on(3)} is too many.",
+            "--always-on 3 is too many.",
+            "always_on=3 is too many.",
+        ),
+        (f"Lengthen {opt.end}.", "Lengthen --end.", "Lengthen `end`."),
+        (
+            f"{opt.setup}: '--end' is no time.",
+            "--setup: '--end' is no time.",
+            "setup: '--end' is no time.",
+        ),
+        (f"Add {opt.require('p99<=60')}.", "Add --require 'p99<=60'.", "Add require='p99<=60'."),
+        (f"Add {opt.by('1h')}.", "Add --by 1h.", "Add by='1h'."),
+        (f"Raise {opt.n}.", "Raise -n.", "Raise `n`."),
     ],
 )
-def test_only_the_projects_own_options_are_respelt(written, read):
-    assert str(ts.InputError(written)) == read
+def test_each_reader_gets_its_own_spelling(written, in_a_terminal, in_python):
+    error, warning = pickle.loads(pickle.dumps((ts.InputError(written), Notice("code", written))))
+    assert (error.message, str(error)) == (in_a_terminal, in_python)
+    assert (with_flags(warning), warning, warning.code) == (in_a_terminal, in_python, "code")
 
 
-def test_an_error_from_another_process_keeps_both_spellings():
-    error = pickle.loads(pickle.dumps(ts.InputError("--jobs is needed.")))
-    assert (error.message, str(error)) == ("--jobs is needed.", "jobs is needed.")
+def test_a_page_has_the_fact_and_no_advice():
+    warning = Notice("code", f"{opt.time_format} was not used.", f"Try {opt.gaps}.")
+    assert in_words(warning) == "The time format was not used."
+
+
+def test_json_has_a_code_beside_each_warning(cli):
+    found = cli("replicate traces/t1 -n 5 --json").json
+    assert found["warning_codes"] == ["replay-is-exact"]
+    assert found["warnings"][0].endswith("add --resample auto.")
+    in_python = ts.replicate("traces/t1", replications=5).to_dict()
+    assert in_python["warning_codes"] == ["replay-is-exact"]
+    assert in_python["warnings"][0].endswith("add resample='auto'.")

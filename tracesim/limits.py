@@ -15,7 +15,7 @@ class Limit:
         if amount > self.most:
             shown = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.3g}"
             raise InputError(
-                f"{cause}: {shown} is past the limit of {self.most:,} {self.what}.\n{advice}"
+                f"{cause}: {shown} is past the limit of {self.most:,} {self.what}.", advice
             )
 
 

@@ -8,7 +8,7 @@ The terminal shows `--servers 4`, Python `servers=4`, and a page only the fact.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self, TypeAlias
 
 Wording: TypeAlias = Callable[[str, str | None], str]  # of an option's name and its value
@@ -16,7 +16,11 @@ Wording: TypeAlias = Callable[[str, str | None], str]  # of an option's name and
 # Unicode keeps these code points for a program's own use, so no user's text has them.
 _OPENS, _PARTS, _CLOSES = "\ufdd0", "\ufdd1", "\ufdd2"
 _MENTION = re.compile(f"{_OPENS}(\\w+)(?:{_PARTS}([^{_CLOSES}]*))?{_CLOSES}")
-_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
+_OPENING = re.compile(f"^{_OPENS}(\\w+){_CLOSES}")
+_ASIDE = re.compile(f" \\({_MENTION.pattern}\\)")
+_BARE = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|[A-Z]+")  # a number, or a placeholder such as FILE
+_NEEDS_QUOTES = re.compile(r"[<>|;&*()%\s]")
+_NOUNS = {"rng": "generator", "where": "condition", "resample": "resampling"}
 
 
 class Mention(str):
@@ -37,26 +41,56 @@ class _Options:
 opt = _Options()
 
 
+def flag(name: str) -> str:
+    return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+
+
 def as_flag(name: str, value: str | None) -> str:
-    flag = f"--{name.replace('_', '-')}"
     if value is None:
-        return flag
-    return f"{flag} '{value}'" if re.search(r"[<>|;&*()\s]", value) else f"{flag} {value}"
+        return flag(name)
+    return f"{flag(name)} '{value}'" if _NEEDS_QUOTES.search(value) else f"{flag(name)} {value}"
 
 
 def as_keyword(name: str, value: str | None) -> str:
     if value is None:
         return f"`{name}`"
-    return f"{name}={value if _NUMBER.fullmatch(value) else repr(value)}"
+    return f"{name}={value if _BARE.fullmatch(value) else repr(value)}"
 
 
 def as_words(name: str, value: str | None) -> str:
-    words = name.replace("_", " ")
+    words = f"the {_NOUNS.get(name, name.replace('_', ' '))}"
     return words if value is None else f"{words} {value}"
 
 
+def written(text: str) -> str:
+    """With its options still to be worded, as is needed to build another text from a `Notice`."""
+    return f"{text.fact} {text.advice}".rstrip() if isinstance(text, Notice) else text
+
+
 def worded(text: str, wording: Wording) -> str:
-    return _MENTION.sub(lambda mention: wording(mention[1], mention[2]), text)
+    return _MENTION.sub(lambda mention: wording(mention[1], mention[2]), written(text))
+
+
+def with_flags(text: str) -> str:
+    """For the command line."""
+    return worded(text, as_flag)
+
+
+def with_keywords(text: str) -> str:
+    """For Python. A keyword that opens a text needs no quotes to stand out."""
+    return worded(_OPENING.sub(r"\1", written(text)), as_keyword)
+
+
+def in_words(text: str) -> str:
+    """For a reader who did not run the tool, and so has no use for advice."""
+    fact = _ASIDE.sub("", text.fact if isinstance(text, Notice) else text)
+    words = worded(fact, as_words)
+    return words[0].upper() + words[1:] if fact.startswith(_OPENS) else words
+
+
+def subject_of(text: str) -> str | None:
+    """The option that a text opens with."""
+    return mention[1] if (mention := _MENTION.match(text)) else None
 
 
 def options_in(text: str) -> tuple[str, ...]:
@@ -74,16 +108,15 @@ class Notice(str):
     advice: str
 
     def __new__(cls, code: str, fact: str, advice: str = "") -> Self:
-        notice = super().__new__(cls, worded(f"{fact} {advice}".rstrip(), as_keyword))
+        fact = written(fact)
+        notice = super().__new__(cls, with_keywords(f"{fact} {advice}".rstrip()))
         notice.code, notice.fact, notice.advice = code, fact, advice
         return notice
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.code, self.fact, self.advice)
 
-    @property
-    def options(self) -> tuple[str, ...]:
-        return options_in(self.fact + self.advice)
 
-    def worded(self, wording: Wording) -> str:
-        return worded(f"{self.fact} {self.advice}".rstrip(), wording)
+def warning_fields(warnings: Sequence[Notice]) -> dict[str, list[str]]:
+    """For a result's `to_dict`."""
+    return {"warnings": list(warnings), "warning_codes": [one.code for one in warnings]}

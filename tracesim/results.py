@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import numpy as np
 
 from tracesim.errors import InputError, unknown
+from tracesim.notices import opt
 from tracesim.stats.intervals import Estimate, estimate_columns
 
 if TYPE_CHECKING:
@@ -13,8 +14,8 @@ if TYPE_CHECKING:
 
 Part = Literal["metrics", "classes", "periods", "samples", "records", "timeline"]
 _ASKED_FOR_BY = {
-    "classes": "--classes or --class-column",
-    "periods": "--by",
+    "classes": f"{opt.classes} or {opt.class_column}",
+    "periods": opt.by,
     "records": "records=True",
     "timeline": "timeline=True",
 }

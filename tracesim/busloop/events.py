@@ -25,8 +25,8 @@ class EventList:
     def __init__(self, priorities: Sequence[str] = ()) -> None:
         if isinstance(priorities, str) or len(set(priorities)) < len(priorities):
             raise InputError(
-                f"priorities must be a list of different names, but it is {priorities!r}.\n"
-                'Write it like ["departure", "arrival"].'
+                f"priorities must be a list of different names, but it is {priorities!r}.",
+                'Write it like ["departure", "arrival"].',
             )
         self.now: float = 0
         self._ranks = {name: rank for rank, name in enumerate([*priorities, None])}
@@ -37,8 +37,8 @@ class EventList:
         """Schedule the call `handler(*args)` for `time`, which is now or later."""
         if not self.now <= time < math.inf:
             raise InputError(
-                f"An event cannot be scheduled for {time} when the clock is at {self.now}.\n"
-                "Its time must be a finite number, and not in the past."
+                f"An event cannot be scheduled for {time} when the clock is at {self.now}.",
+                "Its time must be a finite number, and not in the past.",
             )
         if priority not in self._ranks:
             raise self._unknown(priority)
@@ -58,8 +58,8 @@ class EventList:
         """
         if not until >= self.now:
             raise InputError(
-                f"The run cannot end at {until} when the clock is at {self.now}.\n"
-                "Give a time that is not in the past."
+                f"The run cannot end at {until} when the clock is at {self.now}.",
+                "Give a time that is not in the past.",
             )
         heap = self._heap
         while heap and heap[0][0] <= until:

@@ -10,6 +10,7 @@ from tracesim import limits
 from tracesim.busloop.events import EventList
 from tracesim.busloop.route import Route
 from tracesim.busloop.tallies import StopTally
+from tracesim.notices import opt
 from tracesim.times.ticks import as_fraction, common_scale, in_ticks
 
 # At one instant, in this order. So a person who comes just as the bus would leave catches it.
@@ -89,7 +90,7 @@ class Loop:
         stop.tally.queue_grew(len(stop.queue))
         if self.waiting > limits.WAITING_PEOPLE.most:
             limits.WAITING_PEOPLE.check(
-                self.waiting, "The queues keep growing", "Add buses, or shorten --end."
+                self.waiting, "The queues keep growing", f"Add buses, or shorten {opt.end}."
             )
         self._expect_next_person()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tracesim import limits
 from tracesim.busloop.route import Route
+from tracesim.notices import opt
 from tracesim.variates.distributions import Exponential, Uniform
 from tracesim.variates.streams import Rng, Sampler
 
@@ -33,8 +34,8 @@ def passengers(route: Route, rng: Rng, seed: int, replication: int) -> Iterator[
         drawn, clock = drawn + size, float(times[-1])
         limits.BUS_EVENTS.check(
             drawn * route.end / clock if clock else math.inf,
-            f"--rng {rng}, at the pace of the arrivals so far",
-            "The generator is stuck near 0. Choose other constants, or --rng pcg64.",
+            f"{opt.rng(rng)}, at the pace of the arrivals so far",
+            f"The generator is stuck near 0. Choose other constants, or {opt.rng('pcg64')}.",
         )
         stops = (places * route.stops).astype(np.int64)
         yield from zip(times.tolist(), stops.tolist(), strict=True)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from tracesim.arrays import Floats
 from tracesim.busloop.recording import Columns, History
 from tracesim.busloop.route import Route
+from tracesim.notices import Notice, warning_fields
 from tracesim.results import Result
 from tracesim.stats.intervals import Estimate, estimate_columns
 
@@ -31,7 +32,7 @@ class BusRun(Result):
     rng: str
     metrics: dict[str, float]
     stops: tuple[dict[str, float], ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     history: History
     timeline: Columns | None
 
@@ -47,6 +48,7 @@ class BusRun(Result):
     def to_dict(self) -> dict[str, Any]:
         return {
             "model": _model(self),
+            **warning_fields(self.warnings),
             "metrics": dict(self.metrics),
             "spacing": self.spacing,
             "stops": [{"stop": number, **stop} for number, stop in enumerate(self.stops, 1)],
@@ -72,7 +74,7 @@ class BusStudy(Result):
     improvement: dict[str, Estimate]
     samples: dict[str, Floats]
     stops: tuple[dict[str, Estimate], ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     first_run: BusRun
 
     @property
@@ -94,6 +96,7 @@ class BusStudy(Result):
     def to_dict(self) -> dict[str, Any]:
         return {
             "model": _model(self),
+            **warning_fields(self.warnings),
             "replications": self.replications,
             "confidence": self.confidence,
             "metrics": _plain(self.metrics),

@@ -6,6 +6,7 @@ from typing import Any
 
 from tracesim import limits
 from tracesim.errors import unknown
+from tracesim.notices import opt
 from tracesim.text import values
 from tracesim.times.ticks import as_fraction
 
@@ -38,7 +39,7 @@ class Route:
         end: float | str = 480.0,
     ) -> None:
         for key, value in zip(KEYS, (stops, buses, drive, arrival_rate, board, end), strict=True):
-            vars(self)[key] = parameter(key, value, where=f"--{key.replace('_', '-')}")
+            vars(self)[key] = parameter(key, value, where=opt[key])
 
     @property
     def boarding_share(self) -> Fraction:

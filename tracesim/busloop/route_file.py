@@ -18,8 +18,8 @@ def read_route(path: str | os.PathLike[str]) -> Route:
         written, value, place = entry
         if isinstance(value, dict | list):
             raise InputError(
-                f"{place}: {quote(written)} is a table or a list, and a route has neither.\n"
-                "Write one key = value a line, with no [heading] above them."
+                f"{place}: {quote(written)} is a table or a list, and a route has neither.",
+                "Write one key = value a line, with no [heading] above them.",
             )
         if (key := entry.name) not in KEYS:
             raise InputError(f"{place}: {unknown('key', written, KEYS)}")

@@ -19,6 +19,7 @@ from tracesim.busloop.results import BusRun, BusStudy
 from tracesim.busloop.route import Route
 from tracesim.busloop.route_file import read_route
 from tracesim.errors import InputError, quote, unknown
+from tracesim.notices import Notice, opt
 from tracesim.stats.intervals import confidence_level, estimates, paired_differences
 from tracesim.text import values
 from tracesim.variates.streams import Rng, rng_named
@@ -65,10 +66,10 @@ def bus(
     route = _route(route, end).replace(**given)
     chosen = str(control).strip().lower()
     if chosen not in CONTROLS:
-        raise unknown("--control", control, CONTROLS)
-    count = None if replications is None else values.count(replications, "--replications", least=2)
+        raise unknown(opt.control, control, CONTROLS)
+    count = None if replications is None else values.count(replications, opt.replications, least=2)
     level = confidence_level(confidence)
-    step = values.duration(1 if every is None else every, "--every", unit="m", positive=True)
+    step = values.duration(1 if every is None else every, opt.every, unit="m", positive=True)
     if timeline and not (timeline is True or callable(timeline)):
         raise InputError(f"timeline: {quote(timeline)} is neither True nor a function of rows.")
 
@@ -79,7 +80,7 @@ def bus(
         checks.check_timeline(route, step, kept=timeline is True)
 
     runs = len(CONTROLS) * count if count else 1
-    runner = _Runner(route, rng_named(rng), values.count(seed, "--seed"), progress, runs)
+    runner = _Runner(route, rng_named(rng), values.count(seed, opt.seed), progress, runs)
     first = runner.first_run(chosen, step, timeline)
     return runner.study(first, count, level) if count else first
 
@@ -162,7 +163,7 @@ class _Runner:
                 self.progress((self.done + stage / stages) / self.runs)
         self.done += 1
 
-    def _warnings(self, holds: bool, arrived: float) -> tuple[str, ...]:
+    def _warnings(self, holds: bool, arrived: float) -> tuple[Notice, ...]:
         return checks.warnings(self.route, holds, self.rng, self.seed, arrived)
 
 

@@ -69,8 +69,8 @@ def _advising(advice: str) -> Iterator[None]:
     except Unsolved as error:
         if not advice:
             raise
-        reason, _, remedy = error.message.partition("\n")
-        raise Unsolved(f"{reason}\n{advice} Otherwise {remedy[:1].lower()}{remedy[1:]}") from None
+        otherwise = error.advice[:1].lower() + error.advice[1:]
+        raise Unsolved(error.fact, f"{advice} Otherwise {otherwise}") from None
 
 
 def model_from(
@@ -89,8 +89,8 @@ def model_from(
 def check_places(first: Any, second: Any) -> None:
     if not isinstance(first, Farm | None) and second is not None:
         raise InputError(
-            "Only a Farm may come before the jobs, and only keywords after a source.\n"
-            "Write it like sweep(farm, workload, vary), or like sweep('log.csv', vary=...)."
+            "Only a Farm may come before the jobs, and only keywords after a source.",
+            "Write it like sweep(farm, workload, vary), or like sweep('log.csv', vary=...).",
         )
 
 

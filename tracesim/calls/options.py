@@ -9,6 +9,7 @@ from tracesim.files.log.options import LogOptions
 from tracesim.model import Farm
 from tracesim.model.jobs import JobOptions, RandomOptions, ReplayOptions
 from tracesim.model.parameters import parameters_of
+from tracesim.notices import opt
 
 
 class Option(NamedTuple):
@@ -46,7 +47,7 @@ def _declared(heading: str, owner: type, beyond: type | None = None) -> Group:
 
 
 FARM = _declared("Farm (times may carry a unit: 250ms, 30s, 10m, 2h, 1d)", Farm)
-_RANDOM = "Random jobs (the reference farm's, unless --queue is given)"
+_RANDOM = f"Random jobs (the reference farm's, unless {opt.queue} is given)"
 RANDOM_JOBS = (
     Option("queue", "A/S/c[/K]", "Kendall notation, such as M/E4/1 or M/M/1/10.", _RANDOM),
     *_declared(_RANDOM, RandomOptions, JobOptions),
@@ -71,7 +72,7 @@ STUDY = under(
         "precision",
         "SHARE",
         "Add replications, up to 10,000, until the half-widths of mean_response and of what "
-        "--metric and --require name are within this share of them.",
+        f"{opt.metric} and {opt.require} name are within this share of them.",
     ),
     Option("workers", "N", "Threads. Default: one for each core."),
     Option("scheduler", "ADDRESS", "Run on a Dask cluster. `local` starts one on this machine."),

@@ -7,9 +7,10 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from tracesim.calls.options import MODEL, Group, Option
-from tracesim.errors import InputError, with_keywords
+from tracesim.errors import InputError
 from tracesim.model import Farm
 from tracesim.model.words import unknown_keyword
+from tracesim.notices import with_keywords
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -54,8 +55,8 @@ def _too_many(call: str, names: list[str], places: tuple[object, ...]) -> InputE
     said = f"{call} takes {', '.join(names) + ' and then ' if names else ''}only keywords."
     has_farm = any(isinstance(one, Farm) for one in places) and "farm" not in names
     if has_farm or call == "random":
-        return InputError(f"{said}\nTo run a Farm on its jobs, use simulate(farm, workload).")
-    return InputError(f"{said}\nSee help(tracesim.{call}) for the options.")
+        return InputError(f"{said}", "To run a Farm on its jobs, use simulate(farm, workload).")
+    return InputError(f"{said}", f"See help(tracesim.{call}) for the options.")
 
 
 def _signature(function: Callable[..., Any], options: Group) -> inspect.Signature:

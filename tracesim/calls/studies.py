@@ -9,6 +9,7 @@ from tracesim.calls.signatures import takes
 from tracesim.engine.setting import Workload
 from tracesim.keywords import ModelKeywords
 from tracesim.model import Farm
+from tracesim.notices import opt
 from tracesim.study.choices.conditions import Figure
 from tracesim.study.choices.parameters import (
     Assignments,
@@ -135,7 +136,7 @@ def _model(
     vary: Mapping[str, list[Value]] | None = None,
 ) -> tuple[Farm, Workload]:
     # The study's own options are checked before a long log is read.
-    Figure.parse_all(StudyOptions(**beyond_the_model(options)).metric, "--metric")
+    Figure.parse_all(StudyOptions(**beyond_the_model(options)).metric, opt.metric)
     if vary and not isinstance(first, Farm):
         options = starting_options(options, vary)
     return model_from(first, second, source, options)

@@ -14,6 +14,7 @@ from tracesim.model.farm import CONTROLLERS, ON_DEMAND, controllers_in
 from tracesim.model.jobs import overridden
 from tracesim.model.parameters import option_name
 from tracesim.model.words import advice
+from tracesim.notices import subject_of
 from tracesim.text.toml_files import Entry, read_toml
 
 _HOW_TO_WRITE = 'Write one option = value a line, and quote what is not a number: setup = "30s".'
@@ -34,9 +35,9 @@ def configured(
     try:
         yield overridden(given, flags)
     except InputError as error:
-        name = error.parameter
-        if name in given and name not in flags and error.message.startswith("--"):
-            raise InputError(f"{places[name]}: {error.message}") from None
+        name = subject_of(error.fact)
+        if name in given and name not in flags:
+            raise error.at(places[name]) from None
         raise
 
 
@@ -74,7 +75,7 @@ def _unknown(entry: Entry, names: list[str]) -> InputError:
         else "The keys are the options that the command's --help lists."
     )
     nearest = advice(entry.key, names, option_name)
-    return InputError(f"{entry.place}: unknown key {quote(entry.key)}.{nearest}\n{rule}")
+    return InputError(f"{entry.place}: unknown key {quote(entry.key)}.{nearest}", rule)
 
 
 def _value(entry: Entry, option: Option) -> bool | str | list[str]:
@@ -119,7 +120,7 @@ def _text(value: object, entry: Entry) -> str:
         raise InputError(f"{entry.place}: {entry.key} is empty. Give a value, or leave it out.")
     if re.search(r"[\0-\x1f]", text):  # such as the tab in "logs\today.csv"
         raise InputError(
-            f"{entry.place}: {entry.key} holds a control code.\n"
-            "Put text that has a backslash in single quotes."
+            f"{entry.place}: {entry.key} holds a control code.",
+            "Put text that has a backslash in single quotes.",
         )
     return text

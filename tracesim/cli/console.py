@@ -6,6 +6,8 @@ import sys
 import time
 from typing import Any, Self
 
+from tracesim.notices import with_flags
+
 _PATIENCE = 0.5  # seconds before a progress bar is worth showing
 
 
@@ -17,7 +19,9 @@ def print_json(value: object) -> None:
 
 def say(kind: str, message: str) -> None:
     """An error, a warning or a note. A user's text in it may hold control codes."""
-    text = "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in message)
+    text = "".join(
+        letter if letter.isprintable() or letter == "\n" else "?" for letter in with_flags(message)
+    )
     print(f"{kind}: {text}", file=sys.stderr)
 
 
@@ -66,7 +70,9 @@ class ProgressBar:
 
 
 def _strict(value: object) -> object:
-    """JSON has no NaN and no infinity."""
+    """JSON has no NaN and no infinity, and here it names options as flags."""
+    if isinstance(value, str):
+        return with_flags(value)
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

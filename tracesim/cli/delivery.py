@@ -11,7 +11,7 @@ from tracesim.cli.console import ProgressBar, print_json, say
 from tracesim.cli.options import Given
 from tracesim.errors import InputError
 from tracesim.files.outputs import PLOT_ENDINGS, REPORT_ENDINGS, TABLE_ENDINGS, Outputs, PathLike
-from tracesim.notices import Notice, as_flag
+from tracesim.notices import opt
 
 _ENDINGS = {"table": TABLE_ENDINGS, "plot": PLOT_ENDINGS, "report": REPORT_ENDINGS}
 _NEEDS = {"title": "report", "figure": "plot", "scale": "plot"}
@@ -37,7 +37,7 @@ def delivering(
     metric = output.get("metric")
     for option, file in _NEEDS.items():
         if option in output and file not in output:
-            raise InputError(f"--{option} is for a {file}. Add --{file} FILE.")
+            raise InputError(f"{opt[option]} is for a {file}. Add {opt[file]('FILE')}.")
     if choice := {name: output[name] for name in ("figure", "scale") if name in output}:
         from tracesim.report.figures.choice import check_choice
 
@@ -56,7 +56,7 @@ def delivering(
         result = delivery.result
         outputs.protect(getattr(result, "input_files", ()))
         for warning in getattr(result, "warnings", ()):
-            say("Warning", warning.worded(as_flag) if isinstance(warning, Notice) else warning)
+            say("Warning", warning)
         if "table" in drafts:
             from tracesim.files.tables import fill_table
 

@@ -13,7 +13,7 @@ from tracesim.cli.overview import program
 from tracesim.cli.plain_lines import read_plainly
 from tracesim.cli.registry import COMMANDS, add_commands, unknown_flag
 from tracesim.errors import InputError, quote
-from tracesim.model.parameters import option_name
+from tracesim.notices import flag, opt
 
 _LIKE_KENDALL = re.compile(r"(?:(?:M|D|GI?|E\d+|Ek)/){2}[\w/+]{1,20}", re.IGNORECASE)
 
@@ -34,7 +34,7 @@ def dispatch(arguments: Sequence[str]) -> int | None:
         _check_for_a_missing_flag(arguments)
         if hasattr(error, "possibilities"):  # Typer's guesses go by letters
             message = unknown_flag(vars(error)["option_name"], name)
-            raise InputError(f"{message}\nSee `tracesim {name} --help`.") from None
+            raise InputError(f"{message}", f"See `tracesim {name} --help`.") from None
         raise
     return 0
 
@@ -44,18 +44,20 @@ def _check_for_a_missing_flag(arguments: Sequence[str]) -> None:
     name, options = arguments[0], (*COMMANDS[arguments[0]].options, CONFIG)
     if any(one.positional and one.name != "source" for one in options):
         return
-    switches = [f"--{option_name(one.name)}" for one in options if not one.value]
+    switches = [flag(one.name) for one in options if not one.value]
     for before, word in pairwise(arguments):
         is_a_value = before.startswith("-") and "=" not in before and before not in switches
         if is_a_value or word.startswith("-"):
             continue
         if word.lower().endswith(".toml"):
-            raise InputError(f"{quote(word)} looks like a file of options. Put --config before it.")
+            raise InputError(
+                f"{quote(word)} looks like a file of options. Put {opt.config} before it."
+            )
         if _LIKE_KENDALL.fullmatch(word) and not Path(word).exists():
             command = name if any(one.name == "queue" for one in options) else "random"
             raise InputError(
-                f"{quote(word)} looks like a queue, which follows --queue.\n"
-                f"Write it like `tracesim {command} --queue {word} --load 0.8`."
+                f"{quote(word)} looks like a queue, which follows {opt.queue}.",
+                f"Write it like `tracesim {command} --queue {word} --load 0.8`.",
             )
 
 

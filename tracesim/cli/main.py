@@ -12,7 +12,8 @@ import typer
 
 from tracesim.cli.console import Notes, say
 from tracesim.cli.overview import overview
-from tracesim.errors import InputError, spelt_as_flags
+from tracesim.errors import InputError
+from tracesim.notices import opt
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -44,21 +45,21 @@ def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
     Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
 
 
-@spelt_as_flags()
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
         status = _dispatch(arguments)
         sys.stdout.flush()
     except InputError as error:
-        say("Error", str(error))
+        say("Error", error.text)
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "tracesim"
         say("Error", f"{error.format_message()}\nSee `{command} --help`.")
     except MemoryError:
         say(
-            "Error", "There is not enough memory for this. Shorten the run, or use fewer --workers."
+            "Error",
+            f"There is not enough memory for this. Shorten the run, or use fewer {opt.workers}.",
         )
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -15,6 +15,7 @@ from tracesim.cli.overview import SUMMARIES
 from tracesim.errors import InputError, quote
 from tracesim.model.parameters import option_name
 from tracesim.model.words import advice
+from tracesim.notices import with_flags
 
 Function = TypeVar("Function", bound=Callable[..., None])
 
@@ -133,7 +134,7 @@ def _parameter(option: Option) -> inspect.Parameter:
     default = None if option.value else False
     shared: dict[str, Any] = {
         "metavar": option.value or None,
-        "help": option.help + (" Required." if option.required else ""),
+        "help": with_flags(option.help) + (" Required." if option.required else ""),
         "show_default": False,
     }
     if option.positional:

@@ -4,14 +4,15 @@ from typing import Self
 
 from tracesim import limits
 from tracesim.errors import InputError
+from tracesim.notices import opt
 
 
 class NoJobLeft(InputError):
     @classmethod
     def after(cls, warmup: int, arrivals: float) -> Self:
         return cls(
-            f"--warmup {warmup} leaves no job to measure: a run has about {arrivals:,.0f} "
-            "arrivals.\nLower the warm-up, or lengthen the run with --end or --jobs."
+            f"{opt.warmup(warmup)} leaves no job to measure: a run has about {arrivals:,.0f} "
+            f"arrivals.\nLower the warm-up, or lengthen the run with {opt.end} or {opt.jobs}."
         )
 
 
@@ -19,8 +20,8 @@ class NeverServed(InputError):
     @classmethod
     def of(cls, jobs: int) -> Self:
         return cls(
-            f"--schedule ends with no servers, which leaves jobs unserved for good: {jobs:,} of "
-            "them.\nEnd it with at least 1, or stop the run with --end."
+            f"{opt.schedule} ends with no servers, which leaves jobs unserved for good: {jobs:,} "
+            f"of them.\nEnd it with at least 1, or stop the run with {opt.end}."
         )
 
 
@@ -28,5 +29,5 @@ def check_backlog(jobs: float) -> None:
     limits.BACKLOG.check(
         jobs,
         "Jobs pile up faster than they leave",
-        "Lower the load, shorten the run or set --capacity.",
+        f"Lower the load, shorten the run or set {opt.capacity}.",
     )

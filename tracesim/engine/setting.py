@@ -14,6 +14,7 @@ from tracesim.model import Farm, offered_load
 from tracesim.model.classes import are_numbers
 from tracesim.model.farm import NO_WAIT
 from tracesim.model.schedule import DAY
+from tracesim.notices import opt
 from tracesim.workload.blocks import BLOCK_SIZE, JobStream
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
@@ -132,7 +133,7 @@ class Setting:
         if self.decisions_per_time:
             limits.TICKS.check(
                 self.decisions_per_time * span,
-                "--schedule" if self.farm.schedule else "--autoscale",
+                opt.schedule if self.farm.schedule else opt.autoscale,
                 "Let it decide less often, or shorten the run, its setups or its longest jobs.",
             )
 
@@ -145,20 +146,21 @@ class Setting:
         farm.ranks(traits.class_names)
         if by_priority and not (farm.priority or traits.shares or are_numbers(traits.class_names)):
             raise InputError(
-                f"--discipline {farm.discipline} needs the order of the classes, which are not "
-                f"numbers.\nList them from the highest, as in --priority "
-                f"{quote(','.join(traits.class_names))}."
+                f"{opt.discipline(farm.discipline)} needs the order of the classes, which are not "
+                "numbers.",
+                f"List them from the highest, as in {opt.priority} "
+                f"{quote(','.join(traits.class_names))}.",
             )
 
     def _check_size(self, workload: RandomWorkload) -> None:
         jobs = workload.expected_jobs
         if workload.end is not None and workload.arrival.mean == 0:
             raise InputError(
-                f"--arrival {workload.arrival}: with gaps of 0 the clock never reaches --end, "
-                f"so the run would pass the limit of {limits.JOBS.most:,} jobs.\n"
-                "Give the gaps a mean above 0, or use --jobs."
+                f"{opt.arrival(workload.arrival)}: with gaps of 0 the clock never reaches "
+                f"{opt.end}, so the run would pass the limit of {limits.JOBS.most:,} jobs.",
+                f"Give the gaps a mean above 0, or use {opt.jobs}.",
             )
-        limits.JOBS.check(jobs, "--jobs" if workload.end is None else "--end", "Shorten the run.")
+        limits.JOBS.check(jobs, opt.jobs if workload.end is None else opt.end, "Shorten the run.")
         if workload.patience is not None:
             return
         if 1 < self.load < math.inf or workload.arrival.mean == 0 < workload.service.mean:

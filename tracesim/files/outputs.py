@@ -128,4 +128,4 @@ class Outputs:
 
 def _cannot_write(target: Path, error: OSError) -> InputError:
     reason = error.strerror or str(error)
-    return InputError(f"{target} cannot be written: {reason}.\nNothing was changed there.")
+    return InputError(f"{target} cannot be written: {reason}.", "Nothing was changed there.")

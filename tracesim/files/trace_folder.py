@@ -9,6 +9,7 @@ from tracesim import limits
 from tracesim.errors import InputError
 from tracesim.files.log import names
 from tracesim.model import Farm
+from tracesim.notices import Notice, opt
 from tracesim.text import values
 from tracesim.text.columns import Lines, parse_numbers, plain_numbers, read_lines
 from tracesim.text.decoding import explaining_failures
@@ -86,7 +87,8 @@ def read_trace_files(
     if len(arrivals) != len(services):
         raise InputError(
             f"{arrival.path} has {len(arrivals):,} values but {service.path} has "
-            f"{len(services):,}.\nEach job needs a line in both."
+            f"{len(services):,}.",
+            "Each job needs a line in both.",
         )
     if not gaps:
         _check_not_gaps(arrival)
@@ -108,8 +110,8 @@ def read_parameters(
     para = folder.lines(f"para{suffix}.txt", holds)
     if (found := len(para.texts)) != len(wanted):
         raise InputError(
-            f"{para.path} has {found:,} value{'s' * (found > 1)} instead of {len(wanted)}.\n"
-            f"It must hold {holds}."
+            f"{para.path} has {found:,} value{'s' * (found > 1)} instead of {len(wanted)}.",
+            f"It must hold {holds}.",
         )
     return with_plain_numbers(para, decimal)
 
@@ -157,30 +159,33 @@ def _only_suffix(folder: Folder) -> str:
     run_batch = f"Run `tracesim batch {folder.path}`"
     if len(suffixes) > 1:
         raise InputError(
-            f"{folder.path} holds {len(suffixes):,} numbered sets of files, not one trace.\n"
-            f"{run_batch}, or give one set a folder of its own."
+            f"{folder.path} holds {len(suffixes):,} numbered sets of files, not one trace.",
+            f"{run_batch}, or give one set a folder of its own.",
         )
     (suffix,) = suffixes
     mode = folder.files.get(f"mode{suffix}.txt")
     if mode and read_lines(mode).texts[0].lower() == "random":
-        raise InputError(f"{mode} says that this test is random, not a trace.\n{run_batch}.")
+        raise InputError(f"{mode} says that this test is random, not a trace.", f"{run_batch}.")
     return suffix
 
 
-def _unit_warning(lines: Lines) -> list[str]:
+def _unit_warning(lines: Lines) -> list[Notice]:
     if (unit := names.unit_in(lines.header) or "s") == "s":
         return []
     return [
-        f"The header of {lines.path} says {names.UNIT_NAMES[unit]}. A folder's numbers are "
-        "not converted, so all three of its files must be in that unit."
+        Notice(
+            "unit-not-converted",
+            f"The header of {lines.path} says {names.UNIT_NAMES[unit]}. A folder's numbers are not "
+            "converted, so all three of its files must be in that unit.",
+        )
     ]
 
 
 def _check_not_gaps(lines: Lines) -> None:
     if names.meaning_of(lines.header) is names.Meaning.GAP:
         raise InputError(
-            f"The header of {lines.path} says that it holds gaps between arrivals.\n"
-            "Add --gaps if it does, or else remove the header."
+            f"The header of {lines.path} says that it holds gaps between arrivals.",
+            f"Add {opt.gaps} if it does, or else remove the header.",
         )
 
 
@@ -190,6 +195,7 @@ def _check_order(arrivals: Ticks, lines: Lines) -> None:
         index = int(backwards.argmax()) + 1
         raise InputError(
             f"{lines.where(index)}: {lines.texts[index][:40]} is earlier than "
-            f"{lines.texts[index - 1][:40]} on the line before.\n"
-            "Put the arrival times in order, or add --gaps if they are the gaps between arrivals."
+            f"{lines.texts[index - 1][:40]} on the line before.",
+            f"Put the arrival times in order, or add {opt.gaps} if they are the gaps between "
+            "arrivals.",
         )

@@ -7,6 +7,7 @@ import numpy as np
 from tracesim.arrays import Floats
 from tracesim.formulas import states, waits
 from tracesim.formulas.queue import Queue, Solution, no_formula
+from tracesim.notices import opt
 from tracesim.variates.base import Distribution
 from tracesim.variates.probabilities import poisson_masses
 
@@ -21,16 +22,16 @@ def solve(queue: Queue) -> Solution:
         mean = patience.mean if isinstance(patience, Distribution) else patience
         example = f"{mean:.6g}" if mean and math.isfinite(mean) else "2"
         raise no_formula(
-            f"No formula fits {queue.kendall} with this --patience: that takes exponential gaps, "
-            "sizes and patience",
-            f"Give --patience exp:mean={example}" if queue.is_markovian else "",
+            f"No formula fits {queue.kendall} with this {opt.patience}: that takes exponential "
+            "gaps, sizes and patience",
+            f"Give {opt.patience(f'exp:mean={example}')}" if queue.is_markovian else "",
         )
     if queue.preempts:
-        raise no_formula(f"No formula fits --patience under {queue.discipline}")
+        raise no_formula(f"No formula fits {opt.patience} under {queue.discipline}")
     if queue.starts_cold:
         raise no_formula(
-            "No formula fits --patience with setups, unless every server is on from the start and "
-            "stays on"
+            f"No formula fits {opt.patience} with setups, unless every server is on from the start "
+            "and stays on"
         )
     giving_up, drain = 1 / patience.mean, queue.servers / queue.service_time
     jobs, shares = _shares_of_time(queue, giving_up / drain)

@@ -20,6 +20,7 @@ from tracesim.formulas.power import mean_power
 from tracesim.formulas.queue import Queue, Solution, Unsolved, no_formula
 from tracesim.metrics import METRICS
 from tracesim.model import Farm, offered_load
+from tracesim.notices import opt
 from tracesim.results import Result
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
@@ -88,7 +89,7 @@ def _theory(farm: Farm, workload: RandomWorkload | Trace, quick: bool) -> Theory
     if not isinstance(workload, RandomWorkload):
         raise no_formula("Formulas need distributions of gaps and sizes, and a trace has none")
     if farm.controller:
-        option = "--schedule" if farm.schedule else "--autoscale"
+        option = opt.schedule if farm.schedule else opt.autoscale
         raise no_formula(f"No formula fits {option}, which changes the number of servers")
     workload = workload.resolved(farm)
     queue = Queue(farm, workload, quick)
@@ -120,7 +121,8 @@ def _formula_for(queue: Queue) -> Callable[[Queue], Solution]:
     if queue.load >= 1 and queue.farm.capacity is None and queue.patience is None:
         raise Unsolved(
             f"The queue is unstable: its load is {queue.load:.6g}, and a steady state needs less "
-            "than 1.\nLower the load, set --capacity, or use tracesim replicate for a finite run."
+            "than 1.",
+            f"Lower the load, set {opt.capacity}, or use tracesim replicate for a finite run.",
         )
     if discipline in ("sjf", "srpt") and queue.has_room_to_wait:
         raise no_formula(f"No formula fits {queue.kendall} under {discipline}")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tracesim.formulas import birth_death, general_service
 from tracesim.formulas.queue import JobClass, Queue, Solution, no_formula
+from tracesim.notices import opt
 
 _OF_WAITS = ("mean_wait", "p50_wait", "p95_wait", "p99_wait", "p_wait", "service_level")
 _OF_RESPONSES = ("mean_response", "max_response", "p50_response", "p95_response", "p99_response")
@@ -59,7 +60,7 @@ def fits_priorities(queue: Queue) -> bool:
 def solve_priorities(queue: Queue) -> Solution:
     """The order of service changes neither the work in the system nor when it is empty."""
     if queue.keeps_setting_up and queue.farm.setup_rule == "bound":
-        raise no_formula("No formula fits priorities with --setup-rule bound")
+        raise no_formula(f"No formula fits priorities with {opt.setup_rule('bound')}")
     whole = general_service.solve(queue) if queue.servers == 1 else birth_death.solve(queue)
     figures_of = _with_preemption if queue.preempts else _cobham
     classes = {place.member.name: figures_of(queue, whole, place) for place in _places(queue)}

@@ -160,7 +160,9 @@ class Unsolved(InputError):
 
 def no_formula(reason: str, remedy: str = "") -> Unsolved:
     use = f"{remedy}, or use" if remedy else "Use"
-    return Unsolved(f"{reason}.\n{use} tracesim replicate to estimate its figures by simulation.")
+    return Unsolved(
+        f"{reason}.", f"{use} tracesim replicate to estimate its figures by simulation."
+    )
 
 
 def _classes(farm: Farm, workload: RandomWorkload) -> list[JobClass]:

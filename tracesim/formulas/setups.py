@@ -13,6 +13,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.formulas.queue import Queue, Solution, no_formula
+from tracesim.notices import opt
 from tracesim.variates.base import Distribution
 
 _MOST_ROWS = 6000  # the cost grows as their square
@@ -48,13 +49,14 @@ def _unmet_needs(queue: Queue) -> list[str]:
     needs = {
         "exponential gaps": queue.gaps.memoryless,
         "exponential sizes": queue.sizes.memoryless,
-        "an exponential --setup": isinstance(farm.setup, Distribution) and farm.setup.memoryless,
-        "--delayed-off 0": farm.delayed_off == 0,
-        "--setup-rule cancel": farm.setup_rule == "cancel",
-        "no --slots": farm.slots == 1,
-        "no --always-on": farm.always_on == 0,
-        "no --spare": farm.spare == 0,
-        "no --capacity": farm.capacity is None,
+        f"an exponential {opt.setup}": isinstance(farm.setup, Distribution)
+        and farm.setup.memoryless,
+        opt.delayed_off(0): farm.delayed_off == 0,
+        opt.setup_rule("cancel"): farm.setup_rule == "cancel",
+        f"no {opt.slots}": farm.slots == 1,
+        f"no {opt.always_on}": farm.always_on == 0,
+        f"no {opt.spare}": farm.spare == 0,
+        f"no {opt.capacity}": farm.capacity is None,
     }
     return [need for need, is_met in needs.items() if not is_met]
 

@@ -60,8 +60,8 @@ def _shares(given: Any, where: str) -> ByClass[float]:
     total = sum(shares.values())
     if abs(total - 1) > _SHARE_ROUNDING:
         raise InputError(
-            f"{where}: the shares add up to {total:.7g}, and must add up to 1.\n"
-            "Write them like gold=0.3,basic=0.7, or like gold=1/3,basic=2/3."
+            f"{where}: the shares add up to {total:.7g}, and must add up to 1.",
+            "Write them like gold=0.3,basic=0.7, or like gold=1/3,basic=2/3.",
         )
     return shares
 

@@ -9,9 +9,10 @@ from tracesim import limits
 from tracesim.errors import InputError, unknown
 from tracesim.model import classes, kinds
 from tracesim.model.autoscale import AUTOSCALE, Autoscale
-from tracesim.model.parameters import Kind, option_name, parameter, read_fields, simple
+from tracesim.model.parameters import Kind, parameter, read_fields, simple
 from tracesim.model.schedule import SCHEDULE, Schedule
 from tracesim.model.words import checking_keywords
+from tracesim.notices import opt
 from tracesim.text import values
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class Power:
 
     def __post_init__(self) -> None:
         for state, watts in list(vars(self).items()):
-            vars(self)[state] = values.number(watts, f"--power {state}")
+            vars(self)[state] = values.number(watts, opt.power(state))
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -241,13 +242,13 @@ class Farm:
         if (by_priority or self.priority) and not names:
             raise InputError(
                 f"{f'--discipline {self.discipline}' if by_priority else '--priority'} needs "
-                "classes of jobs. Add --classes, or --class-column for a log."
+                f"classes of jobs. Add {opt.classes}, or {opt.class_column} for a log."
             )
         if self.priority is None:
             return list(range(len(names)))
-        order = [classes.class_named(name, names, "--priority") for name in self.priority]
+        order = [classes.class_named(name, names, opt.priority) for name in self.priority]
         if len(set(order)) < len(order):
-            raise InputError(f"--priority {self.priority} names a class twice. Keep one.")
+            raise InputError(f"{opt.priority(self.priority)} names a class twice. Keep one.")
         return [order.index(name) if name in order else len(order) for name in names]
 
     def replace(self, **changes: Any) -> "Farm":
@@ -256,7 +257,7 @@ class Farm:
         if controllers_in(changes):
             kept = {name: kept[name] for name in kept if name not in (*ON_DEMAND, *CONTROLLERS)}
         if "schedule" in controllers_in(changes) and "servers" not in changes:
-            schedule = changes["schedule"] = SCHEDULE.read(changes["schedule"], "--schedule")
+            schedule = changes["schedule"] = SCHEDULE.read(changes["schedule"], opt.schedule)
             own_peak = self.schedule and self.servers == max(self.schedule.servers)
             kept["servers"] = 1 if own_peak else max(self.servers, *schedule.servers)
         return Farm(**{**kept, **changes})
@@ -266,13 +267,13 @@ class Farm:
         return {**plain, "capacity": self.capacity or math.inf, "power": asdict(self.power)}
 
     def _check_counts(self) -> None:
-        limits.SERVERS.check(self.servers, "--servers", "Use fewer servers.")
-        limits.SLOTS.check(self.slots, "--slots", "Use fewer slots.")
+        limits.SERVERS.check(self.servers, opt.servers, "Use fewer servers.")
+        limits.SLOTS.check(self.slots, opt.slots, "Use fewer slots.")
         for name in ("always_on", "spare", "start_on"):
             if isinstance(some := getattr(self, name), int) and some > self.servers:
                 raise InputError(
-                    f"--{option_name(name)} {some} is more than --servers {self.servers}.\n"
-                    "Those are some of the servers, not extra ones."
+                    f"{opt[name](some)} is more than {opt.servers(self.servers)}.",
+                    "Those are some of the servers, not extra ones.",
                 )
         if self.schedule:
             check_room_for(self.schedule, self.servers)
@@ -282,25 +283,27 @@ class Farm:
         check_no_rival(controllers_in(vars(self)), changed)
         if self.setup_rule == "bound" and (self.slots > 1 or self.spare):
             raise InputError(
-                "--setup-rule bound gives each job a server of its own, so it cannot have "
-                f"{'--slots' if self.slots > 1 else '--spare'}.\nUse the rule finish instead."
+                f"{opt.setup_rule('bound')} gives each job a server of its own, so it cannot have "
+                f"{'--slots' if self.slots > 1 else '--spare'}.",
+                "Use the rule finish instead.",
             )
         if self.discipline in PREEMPTIVE and self.mean_setup > 0:
             raise InputError(
-                f"--discipline {self.discipline} is preemptive and cannot have a setup time, but "
-                f"the setup is {values.plain(self.mean_setup)}.\n"
-                "Add --setup 0, or choose fifo, lifo, sjf or priority."
+                f"{opt.discipline(self.discipline)} is preemptive and cannot have a setup time, "
+                f"but the setup is {values.plain(self.mean_setup)}.",
+                f"Add {opt.setup(0)}, or choose fifo, lifo, sjf or priority.",
             )
         if self.discipline in PREEMPTIVE and self.controller:
             raise InputError(
-                f"--discipline {self.discipline} is preemptive, but under "
-                f"--{controllers_in(vars(self))[0]} a job is never interrupted.\n"
-                "Choose fifo, lifo, sjf or priority."
+                f"{opt.discipline(self.discipline)} is preemptive, but under "
+                f"{opt[controllers_in(vars(self))[0]]} a job is never interrupted.",
+                "Choose fifo, lifo, sjf or priority.",
             )
         if self.discipline == "ps" and self.slots > 1:
             raise InputError(
-                "--discipline ps shares all servers among all jobs, so --slots has no meaning.\n"
-                "Multiply --servers by the slots instead."
+                f"{opt.discipline('ps')} shares all servers among all jobs, so {opt.slots} has no "
+                "meaning.",
+                f"Multiply {opt.servers} by the slots instead.",
             )
 
 
@@ -317,14 +320,16 @@ def check_no_rival(controllers: Sequence[str], given: Collection[str]) -> None:
     rivals = [*controllers[1:], *(name for name in ON_DEMAND if name in given)]
     if controllers and rivals:
         raise InputError(
-            f"--{controllers[0]} decides when servers start and stop, so "
-            f"--{option_name(rivals[0])} has no meaning beside it.\nGive only one of them."
+            f"{opt[controllers[0]]} decides when servers start and stop, so {opt[rivals[0]]} has "
+            "no meaning beside it.",
+            "Give only one of them.",
         )
 
 
 def check_room_for(schedule: Schedule, servers: int) -> None:
     if max(schedule.servers) > servers:
         raise InputError(
-            f"--schedule wants {max(schedule.servers):,} servers, which is more than "
-            f"--servers {servers}.\nRaise that, or leave it out."
+            f"{opt.schedule} wants {max(schedule.servers):,} servers, which is more than "
+            f"{opt.servers(servers)}.",
+            "Raise that, or leave it out.",
         )

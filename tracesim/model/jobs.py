@@ -8,6 +8,7 @@ from tracesim.errors import InputError
 from tracesim.model import kinds
 from tracesim.model.classes import SHARES, SIZES, ByClass
 from tracesim.model.parameters import parameter, read_fields
+from tracesim.notices import opt
 
 if TYPE_CHECKING:
     from tracesim.variates.distributions import Distribution
@@ -60,7 +61,9 @@ class JobOptions:
     def __post_init__(self) -> None:
         read_fields(self)
         if self.end is not None and self.jobs is not None:
-            raise InputError("--end and --jobs both set the length of the run. Give only one.")
+            raise InputError(
+                f"{opt.end} and {opt.jobs} both set the length of the run. Give only one."
+            )
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,9 @@ class RandomOptions(JobOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.load is not None and self.arrival_rate is not None:
-            raise InputError("--load and --arrival-rate both set the arrival rate. Give only one.")
+            raise InputError(
+                f"{opt.load} and {opt.arrival_rate} both set the arrival rate. Give only one."
+            )
 
 
 @dataclass(frozen=True)

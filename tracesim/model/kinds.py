@@ -101,8 +101,8 @@ def _price(given: object, where: str) -> float:
     unit = _UNIT_WORDS.get(unit.strip().lower(), unit.strip().lower())
     if not re.fullmatch(rf"([\d.]+ ?)?({'|'.join(values.SECONDS_IN)})", unit):
         raise InputError(
-            f"{where}: {quote(given)} is not a price for a length of time.\n"
-            "Write one like 2.50/h, 0.04/min or 1800/30d."
+            f"{where}: {quote(given)} is not a price for a length of time.",
+            "Write one like 2.50/h, 0.04/min or 1800/30d.",
         )
     length = values.duration(f"1{unit}" if unit.isalpha() else unit, where, positive=True)
     return values.number(values.number(amount, where) / length, where)

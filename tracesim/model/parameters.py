@@ -10,6 +10,8 @@ from dataclasses import field, fields
 from functools import cache
 from typing import Any, NamedTuple
 
+from tracesim.notices import opt
+
 
 class Kind(NamedTuple):
     """What a value looks like."""
@@ -40,7 +42,7 @@ class Parameter(NamedTuple):
 
     @property
     def flag(self) -> str:
-        return f"--{option_name(self.name)}"
+        return opt[self.name]
 
     def read(self, given: Any, where: str = "") -> Any:
         """The checked value. None stands for the default."""

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from tracesim.errors import InputError, quote
 from tracesim.model.parameters import option_name, parameters_of
+from tracesim.notices import opt
 
 Declared = TypeVar("Declared", bound=type)
 
@@ -87,8 +88,8 @@ def advice(written: object, names: Iterable[str], spelt: Callable[[str], str]) -
     if percentile := _PERCENTILE.fullmatch(_bare(written)):
         metric = f"p{percentile[1]}_{percentile[2] or 'response'}"
         return (
-            f" It is the metric {metric}. A study shows it with --metric {metric}, and tune holds "
-            f"it to a bound with --require '{metric}<=60'."
+            f" It is the metric {metric}. A study shows it with {opt.metric(metric)}, and tune "
+            f"holds it to a bound with {opt.require(f'{metric}<=60')}."
         )
     if (name := meant_by(written, names)) not in names:
         return ""
@@ -97,8 +98,8 @@ def advice(written: object, names: Iterable[str], spelt: Callable[[str], str]) -
 
 def unknown_keyword(written: str, names: Iterable[str], call: str) -> InputError:
     return InputError(
-        f"Unknown option {quote(written)}.{advice(written, names, str)}\n"
-        f"See help(tracesim.{call}) for the options."
+        f"Unknown option {quote(written)}.{advice(written, names, str)}",
+        f"See help(tracesim.{call}) for the options.",
     )
 
 
@@ -106,8 +107,9 @@ def unknown_variable(kind: str, written: object, names: Iterable[str]) -> InputE
     names, word = list(names), _bare(written)
     if word == "queue":
         return InputError(
-            f"{kind} 'queue' stands for several parameters.\nVary service or arrival, as in "
-            "'service=exp:mean=1;erlang:k=4,mean=1', or servers or capacity."
+            f"{kind} 'queue' stands for several parameters.",
+            "Vary service or arrival, as in 'service=exp:mean=1;erlang:k=4,mean=1', or servers or "
+            "capacity.",
         )
     parts = [option_name(name) for name in names if _bare(name).endswith(f".{word}")]
     parts.sort(key=lambda name: not name.startswith("service."))  # the likeliest first
@@ -116,8 +118,8 @@ def unknown_variable(kind: str, written: object, names: Iterable[str]) -> InputE
         guess = f" Did you mean {parts[0]}?"
         guess += f" Or {', '.join(parts[1:])}?" if parts[1:] else ""
     return InputError(
-        f"Unknown {kind} {quote(written)}.{guess}\n"
-        f"Choose from: {', '.join(map(option_name, names))}."
+        f"Unknown {kind} {quote(written)}.{guess}",
+        f"Choose from: {', '.join(map(option_name, names))}.",
     )
 
 
@@ -126,9 +128,8 @@ def not_a_metric(written: object, names: Iterable[str]) -> InputError | None:
     if (name := _spellings(names).get(_bare(written), "")) not in names:
         return None
     return InputError(
-        f"{quote(written)} is not a metric. "
-        f"Set or vary it as --{option_name(name)}{_meaning(name)}.\n"
-        f"A metric is a result, such as {_SHOWN_BY.get(name, 'p99_response, setups or cost')}."
+        f"{quote(written)} is not a metric. Set or vary it as {opt[name]}{_meaning(name)}.",
+        f"A metric is a result, such as {_SHOWN_BY.get(name, 'p99_response, setups or cost')}.",
     )
 
 

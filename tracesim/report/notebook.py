@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable
 from html import escape
 
-from tracesim.errors import with_keywords
+from tracesim.notices import with_keywords
 from tracesim.report.summaries import summarize
 from tracesim.report.summary import Summary, Table, counted, with_margin
 from tracesim.study.replications.rows import Row
@@ -28,7 +28,7 @@ def as_html(result: object) -> str:
     """It sets no colours, so that the notebook's theme holds."""
     summary = _summary(result)
     warnings = getattr(result, "warnings", ())
-    lines = (f"<b>{_text(label)}:</b> {_text(text)}" for label, text in summary.model)
+    lines = (f"<b>{_text(label)}:</b> {_prose(text)}" for label, text in summary.model)
     parts = [
         f"<p><b>{_prose(summary.answer)}</b></p>",
         *(f"<p><b>Warning.</b> {_prose(warning)}</p>" for warning in warnings),

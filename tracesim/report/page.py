@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from tracesim.files.outputs import REPORT_ENDINGS, Draft, Outputs, PathLike
 from tracesim.formulas import Theory
 from tracesim.metrics import METRICS
+from tracesim.notices import in_words
 from tracesim.report.figures.canvas.sheet import Drawing, framed, house_style, save
 from tracesim.report.figures.choice import catalogue
 from tracesim.report.summaries import summarize
@@ -18,8 +19,6 @@ from tracesim.report.summaries.metric_tables import metric_tables
 from tracesim.report.words.passing_on import (
     command_without_folders,
     folder_remover,
-    without_advice,
-    without_flags,
     without_jargon,
 )
 from tracesim.report.words.quantities import metric_label
@@ -74,13 +73,11 @@ def fill_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(bare=bare, unbroken=_unbroken, without_flags=without_flags)
+    templates.filters.update(bare=bare, unbroken=_unbroken, in_words=in_words)
     page = templates.get_template("page.html").render(
         title=str(title or "").strip() or summary.title,
         summary=summary,
-        warnings=[
-            without_jargon(without_advice(bare(text))) for text in getattr(result, "warnings", ())
-        ],
+        warnings=[without_jargon(bare(in_words(text))) for text in getattr(result, "warnings", ())],
         explains_setups=isinstance(result, FarmResult),
         pictures=pictures,
         details=metric_tables(result),

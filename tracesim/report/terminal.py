@@ -11,6 +11,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from tracesim.notices import with_flags
 from tracesim.report.summaries import summarize
 from tracesim.report.summary import Summary, Table
 
@@ -87,7 +88,7 @@ class _Printer:
 
     def _printable(self, text: str) -> str:
         """A user's text may hold control codes, or letters that the console cannot encode."""
-        text = text.replace("±", self._plus_minus)
+        text = with_flags(text).replace("±", self._plus_minus)
         if not text.isprintable():
             text = "".join(letter if letter.isprintable() else "?" for letter in text)
         return text.encode(self._console.encoding, "replace").decode(self._console.encoding)

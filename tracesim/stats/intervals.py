@@ -9,6 +9,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
+from tracesim.notices import opt
 from tracesim.text import values
 
 ROUNDING = 1e-9  # two figures that differ by less than this share of them are the same
@@ -58,9 +59,11 @@ def estimate_columns(name: str, column: Sequence[Estimate]) -> dict[str, list[fl
 
 
 def confidence_level(value: object) -> float:
-    level = values.number(value, "--confidence", positive=True)
+    level = values.number(value, opt.confidence, positive=True)
     if level >= 1:
-        raise InputError(f"--confidence must be below 1, but it is {level:g}. For 95%, write 0.95.")
+        raise InputError(
+            f"{opt.confidence} must be below 1, but it is {level:g}. For 95%, write 0.95."
+        )
     return level
 
 

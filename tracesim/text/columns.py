@@ -11,6 +11,7 @@ import numpy as np
 from tracesim import limits
 from tracesim.arrays import Floats
 from tracesim.errors import InputError, quote
+from tracesim.notices import opt
 from tracesim.text import numerals
 from tracesim.text.decoding import read_text
 from tracesim.times.ticks import Ticks
@@ -107,8 +108,8 @@ def _decimal_mark(lines: Lines, decimal: str | None) -> str:
         return mark
     if all(" " in text for text in lines.texts) and numerals.is_number(lines.texts[0]):
         raise InputError(
-            f"{lines.where(0)}: {quote(lines.texts[0])} could be one number or several.\n"
-            "Put one value on each line, or add --decimal if the spaces group thousands."
+            f"{lines.where(0)}: {quote(lines.texts[0])} could be one number or several.",
+            f"Put one value on each line, or add {opt.decimal} if the spaces group thousands.",
         )
     if mark := numerals.mark_shown_by(lines.texts):
         return mark
@@ -130,8 +131,8 @@ def _plain_floats(lines: Lines, mark: str | None) -> tuple[list[str], Floats]:
         text = lines.texts[index]
         problem = numerals.not_a_number(text, _decimal_mark(lines, mark))
         raise InputError(
-            f"{lines.where(index)}: {quote(text)} {problem}.\n"
-            "Put one number on each line, and start a comment with #."
+            f"{lines.where(index)}: {quote(text)} {problem}.",
+            "Put one number on each line, and start a comment with #.",
         )
     texts = list(filter(None, plain))
     return texts, np.array(texts, dtype=np.float64)

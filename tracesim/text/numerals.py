@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 
 from tracesim.errors import InputError, quote
+from tracesim.notices import opt
 
 GROUP_MARKS = "' \u2019\u00a0\u202f\u2009"  # apostrophes and spaces, which are never decimal marks
 OTHER_MARK = {".": ",", ",": "."}
@@ -41,7 +42,7 @@ def decimal_mark(given: str | None) -> str | None:
         return None
     if mark := _MARK_NAMES.get(str(given).strip().lower()):
         return mark
-    raise InputError(f"--decimal: {quote(given)} is not a decimal mark. Choose point or comma.")
+    raise InputError(f"{opt.decimal}: {quote(given)} is not a decimal mark. Choose point or comma.")
 
 
 def narrowed(text: str) -> str:
@@ -79,9 +80,8 @@ def without_mark(plain: str) -> str:
 def two_readings(where: str, text: str) -> InputError:
     """The error for a number such as 1,234 in a file that does not show its decimal mark."""
     return InputError(
-        f"{where}: {quote(text)} could be {plain_number(text, '.')} or "
-        f"{plain_number(text, ',')}.\nAdd --decimal point for the first, or --decimal comma for "
-        "the second."
+        f"{where}: {quote(text)} could be {plain_number(text, '.')} or {plain_number(text, ',')}.",
+        f"Add {opt.decimal('point')} for the first, or {opt.decimal('comma')} for the second.",
     )
 
 

@@ -31,14 +31,14 @@ def read_toml(path: Path, how_to_write: str, number: Callable[[str], Any] = floa
     text = read_text(path, limits.TOML_BYTES)
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     if not text.strip():
-        raise InputError(f"{path} is empty.\n{how_to_write}")
+        raise InputError(f"{path} is empty.", f"{how_to_write}")
     try:
         table = _parse(text, number)
     except tomllib.TOMLDecodeError as error:
         raise _invalid(error, text, path, how_to_write) from None
     except (ValueError, RecursionError):
         raise InputError(
-            f"{path}: a value is too long or nested too deeply to read.\n{how_to_write}"
+            f"{path}: a value is too long or nested too deeply to read.", f"{how_to_write}"
         ) from None
     places = _places(text, path)
     return [Entry(key, value, places.get(key, str(path))) for key, value in table.items()]
@@ -60,8 +60,8 @@ def _invalid(error: Exception, text: str, path: Path, advice: str) -> InputError
     if _WINDOWS_PATH.search(line):
         advice = "Put text that has a backslash in single quotes."
     return InputError(
-        f"{path}, line {number}: {quote(line)} is not valid TOML. "
-        f"{_PLACE.sub('', str(error))}.\n{advice}"
+        f"{path}, line {number}: {quote(line)} is not valid TOML. {_PLACE.sub('', str(error))}.",
+        advice,
     )
 
 

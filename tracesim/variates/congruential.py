@@ -7,6 +7,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
+from tracesim.notices import opt
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ class CongruentialStream:
     def __init__(self, step: Congruence, seed: int) -> None:
         if step.c == 0 and seed % step.m == 0:
             raise InputError(
-                f"--seed {seed}: a multiplicative generator that starts at 0 stays at 0.\n"
-                f"Choose a seed from 1 to {step.m - 1}."
+                f"{opt.seed(seed)}: a multiplicative generator that starts at 0 stays at 0.",
+                f"Choose a seed from 1 to {step.m - 1}.",
             )
         self._step = step
         self._x = seed % step.m

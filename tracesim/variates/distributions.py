@@ -63,7 +63,7 @@ def distribution(given: object, where: str = "DIST") -> Distribution:
             return Values(given)
         return _from_text(str(given))
     except InputError as error:
-        raise InputError(f"{where}: {error.message}") from None
+        raise error.at(where) from None
 
 
 def _is_column(given: object) -> TypeGuard[Sized]:
@@ -75,8 +75,8 @@ def _from_text(text: str) -> Distribution:
     name, _, rest = text.partition(":")
     if name == Values.name or name.startswith("scipy."):
         raise InputError(
-            f"{quote(text)} only describes a distribution that was made in Python.\n"
-            "Pass the object itself, or save values to a file and use empirical:file=sizes.txt."
+            f"{quote(text)} only describes a distribution that was made in Python.",
+            "Pass the object itself, or save values to a file and use empirical:file=sizes.txt.",
         )
     family = FAMILIES.get(name.strip().lower())
     if family is None:

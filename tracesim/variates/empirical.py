@@ -11,6 +11,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
+from tracesim.notices import options_in
 from tracesim.text import values
 from tracesim.times.columns import as_times
 from tracesim.times.ticks import Ticks
@@ -34,9 +35,8 @@ class Empirical(Distribution):
         try:
             self._use(read_column(Path(file)).values)
         except InputError as error:
-            problem, _, advice = error.message.partition("\n")
-            if "--decimal" in advice:  # a DIST has no such option
-                raise InputError(f"{problem}\nWrite one number a line, like 1234.5.") from None
+            if "decimal" in options_in(error.advice):  # a DIST has no such option
+                raise InputError(error.fact, "Write one number a line, like 1234.5.") from None
             raise
 
     def _use(self, sample: Ticks) -> None:

@@ -62,8 +62,8 @@ class FromScipy(Distribution):
     def with_parameter(self, key: str, value: object) -> Self:
         if key != "mean":
             raise InputError(
-                f"Only the mean of {self.short()} can be changed here.\n"
-                f"For another {key}, make another distribution."
+                f"Only the mean of {self.short()} can be changed here.",
+                f"For another {key}, make another distribution.",
             )
         mean = values.duration(value, f"{self.name}: mean", positive=True)
         self._require(0 < self.mean < math.inf, "rescaling needs a finite mean above 0")
@@ -146,7 +146,7 @@ def from_scipy(given: Any) -> FromScipy:
         given = given()
     if not (hasattr(given, "dist") and hasattr(given, "ppf")):
         raise InputError(
-            f"this {type(given).__name__} is not a frozen distribution of one variable.\n"
-            f"Give one with its parameters, like {_EXAMPLE}."
+            f"this {type(given).__name__} is not a frozen distribution of one variable.",
+            f"Give one with its parameters, like {_EXAMPLE}.",
         )
     return ScipyDiscrete(given) if hasattr(given.dist, "pmf") else ScipyContinuous(given)

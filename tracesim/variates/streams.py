@@ -9,6 +9,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError, unknown
+from tracesim.notices import Notice, opt
 from tracesim.text import values
 from tracesim.variates.congruential import Congruence, CongruentialStream
 from tracesim.variates.distributions import Distribution
@@ -52,14 +53,18 @@ class Rng:
         sequence = np.random.SeedSequence(seed, spawn_key=(replication, purpose))
         return np.random.Generator(np.random.PCG64(sequence))
 
-    def period_warnings(self, seed: int, uniforms: float) -> list[str]:
+    def period_warnings(self, seed: int, uniforms: float) -> list[Notice]:
         """A warning if the generator repeats itself within so many uniforms."""
         period = self.congruence.period(seed, max(uniforms - 1, 0)) if self.congruence else None
         if period is None:
             return []
         return [
-            f"--rng {self} has a period of {period:,} numbers, and this takes about "
-            f"{uniforms:,.0f}, so they repeat. Use --rng pcg64 for results to rely on."
+            Notice(
+                "generator-repeats",
+                f"{opt.rng(self)} has a period of {period:,} numbers, and this takes about "
+                f"{uniforms:,.0f}, so they repeat.",
+                f"Use {opt.rng('pcg64')} for results to rely on.",
+            )
         ]
 
     def __str__(self) -> str:
@@ -74,20 +79,21 @@ def rng_named(given: Rng | str) -> Rng:
         return given
     name, _, rest = str(given).strip().lower().partition(":")
     if name not in _NAMES:
-        raise unknown("--rng", name, _NAMES)
+        raise unknown(opt.rng, name, _NAMES)
     if name not in _CONGRUENCES:
         if rest:
-            raise InputError(f"--rng {name} takes no parameters. Only lcg and mcg do.")
+            raise InputError(f"{opt.rng(name)} takes no parameters. Only lcg and mcg do.")
         return Rng(name)
     constants = asdict(_CONGRUENCES[name])
-    for key, value in values.assignments(rest, "--rng", "lcg:a=5,c=3,m=16").items():
+    for key, value in values.assignments(rest, opt.rng, "lcg:a=5,c=3,m=16").items():
         if key not in constants:
-            raise unknown("--rng parameter", key, constants)
-        constants[key] = values.count(value, f"--rng {name}: {key}")
+            raise unknown(f"{opt.rng} parameter", key, constants)
+        constants[key] = values.count(value, f"{opt.rng(name)}: {key}")
     step = Congruence(**constants)
     if not (0 < step.a < step.m <= 2**64 and step.c < step.m):
         raise InputError(
-            f"--rng {Rng(name, step)} is out of range. It needs 0 < a < m, c < m and m up to 2^64."
+            f"{opt.rng(Rng(name, step))} is out of range. It needs 0 < a < m, c < m and m up to "
+            "2^64."
         )
     return Rng(name, step)
 

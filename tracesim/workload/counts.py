@@ -9,6 +9,7 @@ from tracesim import limits
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
 from tracesim.model.jobs import ReplayOptions
+from tracesim.notices import opt
 from tracesim.times.columns import as_times
 from tracesim.variates.distributions import distribution
 from tracesim.variates.streams import Purpose, own_stream
@@ -26,8 +27,8 @@ class CountedTrace(Trace):
         self._counts = as_times(counts, "counts", dates_allowed=False).ticks.floats()
         self._totals = np.append(0.0, np.cumsum(self._counts))  # by the start of each row
         if service is None:
-            raise InputError("--count-column gives no sizes. Add --service DIST.")
-        super().__init__(times, distribution(service, "--service"), **options)
+            raise InputError(f"{opt.count_column} gives no sizes. Add {opt.service('DIST')}.")
+        super().__init__(times, distribution(service, opt.service), **options)
 
     def __len__(self) -> int:
         """The jobs that the counts lead one to expect, and at least 1."""
@@ -68,18 +69,19 @@ class CountedTrace(Trace):
         self._check_length(len(self._totals) - 1, "counts")
         if len(self._arrivals) < 2 or not np.diff(self._arrivals.counts).all():
             raise InputError(
-                "--count-column needs two rows or more, each with a time of its own, to tell how "
-                "long a row lasts.\nAdd up the rows of one time, or keep one kind with --where."
+                f"{opt.count_column} needs two rows or more, each with a time of its own, to tell "
+                "how long a row lasts.",
+                f"Add up the rows of one time, or keep one kind with {opt.where}.",
             )
         if options.resample is not None:
             raise InputError(
-                "--resample is for given arrivals. Those of --count-column are drawn, so a study "
-                "has intervals without it."
+                f"{opt.resample} is for given arrivals. Those of {opt.count_column} are drawn, so "
+                "a study has intervals without it."
             )
         if self._totals[-1] == 0:
-            raise InputError("--count-column: every count is 0, so there is no job.")
+            raise InputError(f"{opt.count_column}: every count is 0, so there is no job.")
         limits.KEPT_JOBS.check(
-            self._totals[-1] * options.traffic, "--count-column", "Use a part of the log."
+            self._totals[-1] * options.traffic, opt.count_column, "Use a part of the log."
         )
         super()._set_options(options)
 

@@ -14,6 +14,7 @@ from tracesim.model import Farm
 from tracesim.model.jobs import RandomOptions, overridden
 from tracesim.model.parameters import parameters_of, simple
 from tracesim.model.words import checking_keywords
+from tracesim.notices import opt
 from tracesim.times.ticks import as_fraction, common_scale, in_ticks
 from tracesim.variates.distributions import Distribution
 from tracesim.variates.streams import Sampler
@@ -78,17 +79,17 @@ class RandomWorkload(RandomOptions):
             return self
         arrival, service = self.arrival, self.service
         if self.service_rate:
-            service = _rescaled(service, 1 / as_fraction(self.service_rate), "--service-rate")
+            service = _rescaled(service, 1 / as_fraction(self.service_rate), opt.service_rate)
         if self.arrival_rate:
-            arrival = _rescaled(arrival, 1 / as_fraction(self.arrival_rate), "--arrival-rate")
+            arrival = _rescaled(arrival, 1 / as_fraction(self.arrival_rate), opt.arrival_rate)
         if self.load:
             if not 0 < (mean_size := self.traits.mean_size(service.mean)) < math.inf:
                 raise InputError(
-                    f"--load needs sizes with a finite mean above 0, and {service} has none.\n"
-                    "Give --arrival-rate instead."
+                    f"{opt.load} needs sizes with a finite mean above 0, and {service} has none.",
+                    f"Give {opt.arrival_rate} instead.",
                 )
             work_rate = as_fraction(self.load) * farm.servers * farm.slots * as_fraction(farm.speed)
-            arrival = _rescaled(arrival, as_fraction(mean_size) / work_rate, "--load")
+            arrival = _rescaled(arrival, as_fraction(mean_size) / work_rate, opt.load)
         return self.replace(
             arrival=arrival, service=service, arrival_rate=None, service_rate=None, load=None
         )
@@ -181,4 +182,4 @@ def _rescaled(source: Distribution, mean: Fraction, option: str) -> Distribution
             raise InputError(f"{source} has no finite mean, so it cannot be rescaled.")
         return source.with_mean(float(mean))
     except InputError as error:
-        raise InputError(f"{option}: {error}") from None
+        raise error.at(option) from None

@@ -18,6 +18,7 @@ from tracesim.errors import InputError
 from tracesim.model import Farm
 from tracesim.model.jobs import ReplayOptions, overridden
 from tracesim.model.parameters import simple
+from tracesim.notices import Notice, opt
 from tracesim.text import values
 from tracesim.times.clock import Clock
 from tracesim.times.columns import as_times, clock_of, is_column
@@ -41,7 +42,7 @@ class Source:
     files: tuple[Path, ...] = ()  # no output may replace these
     time_unit: str | None = None  # "s" where the times are known to be seconds
     reading: tuple[str, ...] = ()  # sentences for the summary: rows, columns, span
-    warnings: tuple[str, ...] = ()  # rows skipped or sorted, units inferred
+    warnings: tuple[Notice, ...] = ()  # rows skipped or sorted, units inferred
     is_log: bool = False
     clock: Clock | None = None  # where the arrivals were dates
     has_bare_sizes: bool = False  # numbers that the log gives no unit
@@ -76,7 +77,7 @@ class Trace:
         )
         self.service: Distribution | Ticks
         if isinstance(services, str | Distribution) or hasattr(services, "ppf"):
-            self.service = distribution(services, "--service")
+            self.service = distribution(services, opt.service)
         else:
             self.service = self._column(services, "services")
         self._columns: dict[str, Any] = {}
@@ -138,7 +139,7 @@ class Trace:
         for cached in ("work_rate", "_window"):
             vars(changed).pop(cached, None)
         if "service" in changes:
-            changed.service = distribution(changes.pop("service"), "--service")
+            changed.service = distribution(changes.pop("service"), opt.service)
         changes = overridden(vars(self.options), changed._take_columns(changes))
         changed._set_options(ReplayOptions(**changes))
         return changed
@@ -333,7 +334,9 @@ class Trace:
             )
         if options.traffic != 1:
             copies = len(self) * math.ceil(options.traffic)
-            limits.KEPT_JOBS.check(copies, "--traffic", "Lower it, or replay a part with --end.")
+            limits.KEPT_JOBS.check(
+                copies, opt.traffic, f"Lower it, or replay a part with {opt.end}."
+            )
 
     def _rows_to_replay(self) -> int:
         counts = self._arrivals.counts
@@ -343,7 +346,7 @@ class Trace:
         bound = min(math.floor(last), int(counts[-1])) if self._arrivals.exact else float(last)
         if bound < counts[0]:
             raise InputError(
-                f"--end {values.plain(self.end)} is before the first arrival, at "
+                f"{opt.end(values.plain(self.end))} is before the first arrival, at "
                 f"{values.plain(counts[0] / self._arrivals.per_unit)}. Raise it."
             )
         return int(np.searchsorted(counts, bound, side="right"))
@@ -387,6 +390,6 @@ def _check_order(arrivals: Ticks) -> None:
         before, after = arrivals.floats()[index - 1 : index + 1]
         raise InputError(
             f"arrivals[{index}]: {values.plain(after)} is earlier than {values.plain(before)} "
-            "before it.\nArrival times must not decrease. Sort the jobs, or pass gaps=True if "
-            "these are gaps."
+            "before it.",
+            "Arrival times must not decrease. Sort the jobs, or pass gaps=True if these are gaps.",
         )

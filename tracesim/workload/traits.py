@@ -15,6 +15,7 @@ from tracesim.arrays import Floats, Ints
 from tracesim.errors import InputError
 from tracesim.model.classes import are_numbers, class_named
 from tracesim.model.jobs import JobOptions
+from tracesim.notices import opt
 from tracesim.times.ticks import Ticks, as_fraction, rescaled
 from tracesim.variates.distributions import Distribution
 from tracesim.variates.streams import Purpose, own_stream, own_variates
@@ -39,7 +40,7 @@ class Labels(NamedTuple):
             cells = column.to_list() if hasattr(column, "to_list") else np.ravel(column).tolist()
             codes = np.array([place.setdefault(_name(cell), len(place)) for cell in cells], int)
             names = tuple(place)
-        limits.CLASSES.check(len(names), "--class-column", "Choose a column with fewer values.")
+        limits.CLASSES.check(len(names), opt.class_column, "Choose a column with fewer values.")
         ordered = sorted(names, key=float if are_numbers(names) else None)
         places = np.array([ordered.index(name) for name in names], np.int16)
         return cls(tuple(ordered), places[codes])
@@ -62,9 +63,11 @@ class Traits:
         labels = None if options.classes else labels
         names = labels.names if labels else tuple(options.classes or ())
         if options.class_service and not names:
-            raise InputError("--class-service needs classes. Add --classes or --class-column.")
+            raise InputError(
+                f"{opt.class_service} needs classes. Add {opt.classes} or {opt.class_column}."
+            )
         sizes = {
-            class_named(name, names, "--class-service"): source
+            class_named(name, names, opt.class_service): source
             for name, source in (options.class_service or {}).items()
         }
         given = patience if options.patience is None else options.patience

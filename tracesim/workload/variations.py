@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tracesim.arrays import Floats, Ints
 from tracesim.errors import InputError
 from tracesim.model.schedule import DAY
+from tracesim.notices import opt
 from tracesim.text.values import plain
 from tracesim.variates.streams import Stream
 
@@ -72,8 +73,9 @@ def block_length(asked: float | str, span: float, jobs: int, in_seconds: bool) -
     """For `auto`, whole days where there are enough. Or else, the more jobs the more blocks."""
     if span == 0 or jobs < 2 * FEWEST_BLOCKS:
         raise InputError(
-            f"--resample needs at least {2 * FEWEST_BLOCKS} jobs that arrive over some time, to "
-            "cut them into blocks.\nUse a longer log, or leave it out."
+            f"{opt.resample} needs at least {2 * FEWEST_BLOCKS} jobs that arrive over some time, "
+            "to cut them into blocks.",
+            "Use a longer log, or leave it out.",
         )
     if isinstance(asked, str):
         if in_seconds and span >= FEWEST_BLOCKS * DAY:
@@ -81,13 +83,15 @@ def block_length(asked: float | str, span: float, jobs: int, in_seconds: bool) -
         return span / min(max(round(jobs ** (1 / 3)), FEWEST_BLOCKS), 30)
     if asked > span / FEWEST_BLOCKS:
         raise InputError(
-            f"--resample: a block of {plain(asked)} is longer than a tenth of the log, which "
-            f"spans {span:,.6g}.\nGive at most {span / FEWEST_BLOCKS * 0.9995:.4g}, or auto."
+            f"{opt.resample}: a block of {plain(asked)} is longer than a tenth of the log, which "
+            f"spans {span:,.6g}.",
+            f"Give at most {span / FEWEST_BLOCKS * 0.9995:.4g}, or auto.",
         )
     if span / asked > _MOST_BLOCKS:
         raise InputError(
-            f"--resample: blocks of {plain(asked)} are past the limit of {_MOST_BLOCKS:,} in a "
-            "log.\nGive a longer block, or auto."
+            f"{opt.resample}: blocks of {plain(asked)} are past the limit of {_MOST_BLOCKS:,} in a "
+            "log.",
+            "Give a longer block, or auto.",
         )
     return asked
 

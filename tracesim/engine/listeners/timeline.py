@@ -11,6 +11,7 @@ from tracesim.engine.kernel.recording import RUN_START
 from tracesim.engine.listeners.job_order import Columns
 from tracesim.engine.listeners.rows import EventRows, Listener, Snapshot
 from tracesim.engine.setting import Setting
+from tracesim.notices import opt
 from tracesim.times.ticks import as_fraction, rescaled
 from tracesim.variates.distributions import Exponential
 from tracesim.variates.streams import Purpose, own_stream
@@ -152,8 +153,10 @@ def timeline_columns(setting: Setting, rows: EventRows) -> Columns:
 
 
 def check_timeline(rows: float) -> None:
-    limits.TIMELINE_ROWS.check(rows, "--timeline", "Give a longer --every, or shorten the run.")
+    limits.TIMELINE_ROWS.check(
+        rows, opt.timeline, f"Give a longer {opt.every}, or shorten the run."
+    )
 
 
 def check_observers(visits: float) -> None:
-    limits.OBSERVATIONS.check(visits, "--observers", "Lower their rate, or shorten the run.")
+    limits.OBSERVATIONS.check(visits, opt.observers, "Lower their rate, or shorten the run.")

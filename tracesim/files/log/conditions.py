@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple, Self
 
 from tracesim.errors import InputError, quote
+from tracesim.notices import opt
 
 _CONDITION = re.compile(r"(?s)([^=<>~]+?)(!=|!~|<=|>=|==|=~|[=<>~])(.*)")
 _SAME = {"==": "=", "=~": "~"}
@@ -19,8 +20,8 @@ class Condition(NamedTuple):
         found = _CONDITION.fullmatch(text) if isinstance(text, str) else None
         if not found or not found[1].strip("! ") or not found[0].replace("\t", "").isprintable():
             raise InputError(
-                f"--where: {quote(text)} is not a condition.\n"
-                "Write it like 'status=200', with =, !=, <, <=, >, >=, ~ or !~."
+                f"{opt.where}: {quote(text)} is not a condition.",
+                "Write it like 'status=200', with =, !=, <, <=, >, >=, ~ or !~.",
             )
         return cls(_unquoted(found[1]), _SAME.get(found[2], found[2]), _unquoted(found[3]))
 

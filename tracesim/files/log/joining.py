@@ -15,6 +15,7 @@ from tracesim.files.log.meaning.scan import Tally
 from tracesim.files.log.meaning.where import reason_of
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import counted
+from tracesim.notices import Notice, opt
 from tracesim.times.clock import Clock
 from tracesim.times.ticks import Ticks
 from tracesim.workload.counts import CountedTrace
@@ -43,8 +44,12 @@ def trace_of(
         columns = {key: taken(ticks, order) for key, ticks in columns.items()}
     if "sizes" in columns and not columns["sizes"].counts.any():
         warnings.append(
-            "Every size is 0, so no job waits for another. If the log rounds them off, or another "
-            "column has them, see --service-column and --service."
+            Notice(
+                "zero-sizes",
+                "Every size is 0, so no job waits for another.",
+                f"If the log rounds them off, or another column has them, see {opt.service_column} "
+                f"and {opt.service}.",
+            )
         )
     trace = _trace(arrivals, columns, names, options)
     tally = sum(idle, sum((part.tally for part in parts), Tally()))
@@ -58,7 +63,7 @@ def trace_of(
         *list(dict.fromkeys(text for part in parts for text in part.reading))[:_MOST_WARNINGS],
         *account.rows_passed_over(tally, name),
         *(
-            f"Left out no row by --where {quote(condition)}."
+            f"Left out no row by {opt.where} {quote(condition)}."
             for condition in options.conditions
             if not tally.left_out[reason_of(condition)]
         ),
@@ -72,7 +77,7 @@ def trace_of(
         name=name,
         files=files,
         time_unit=time_unit,
-        reading=tuple(reading),
+        reading=tuple(Notice("reading", line) for line in reading),
         warnings=tuple(warnings),
         is_log=True,
         clock=_clock(first, zero),
@@ -125,24 +130,32 @@ def _check_alike(parts: list[Jobs]) -> None:
     for one, other in pairwise(parts):
         if one.kind != other.kind:
             raise InputError(
-                f"{one.name} holds {one.kind} but {other.name} holds {other.kind}.\n"
-                "They cannot be one log. Name only files that are alike."
+                f"{one.name} holds {one.kind} but {other.name} holds {other.kind}.",
+                "They cannot be one log. Name only files that are alike.",
             )
 
 
-def _overlaps(parts: list[Jobs]) -> list[str]:
+def _overlaps(parts: list[Jobs]) -> list[Notice]:
     """Warnings for a file and its copy, and for files that each count from their own start."""
     seen: dict[tuple[Fraction, int, float], Jobs] = {}
     for part in parts if len(parts) > 1 else ():
         mark = (part.origin, len(part.arrivals), float(part.arrivals.floats().sum()))
         if (twin := seen.setdefault(mark, part)) is not part:
-            return [f"{part.name} has the same arrivals as {twin.name}, so they count twice."]
+            return [
+                Notice(
+                    "duplicate-file",
+                    f"{part.name} has the same arrivals as {twin.name}, so they count twice.",
+                )
+            ]
     if len(parts) == 1 or parts[0].kind.startswith("dates"):
         return []
     spans = sorted((p.arrivals.floats().min(), p.arrivals.floats().max(), p.name) for p in parts)
     return [
-        f"The times of {one[2]} and {other[2]} overlap and have no dates. Their jobs were merged "
-        "as if both count from the same moment."
+        Notice(
+            "files-overlap",
+            f"The times of {one[2]} and {other[2]} overlap and have no dates. Their jobs were "
+            "merged as if both count from the same moment.",
+        )
         for one, other in pairwise(spans)
         if other[0] < one[1]
     ][:1]

@@ -8,6 +8,7 @@ from tracesim.errors import InputError, quote, unknown
 from tracesim.files.log.conditions import Condition
 from tracesim.model import kinds
 from tracesim.model.parameters import Kind, parameter, read_fields
+from tracesim.notices import opt
 
 if TYPE_CHECKING:
     from tracesim.variates.distributions import Distribution
@@ -71,8 +72,8 @@ class LogOptions:
     finish_column: str | int | None = parameter(
         _COLUMN,
         None,
-        "When service ended. The size is finish minus start, or with --service-column the arrival "
-        "is finish minus size.",
+        f"When service ended. The size is finish minus start, or with {opt.service_column} the "
+        "arrival is finish minus size.",
     )
     patience_column: str | int | None = parameter(
         _COLUMN, None, "How long each job waits before it gives up."
@@ -82,7 +83,7 @@ class LogOptions:
         _COLUMN, None, "Each request's user, who waits for one answer before sending the next."
     )
     count_column: str | int | None = parameter(
-        _COLUMN, None, "The arrivals from each row's time to the next. Needs --service."
+        _COLUMN, None, f"The arrivals from each row's time to the next. Needs {opt.service}."
     )
     where: tuple[Condition, ...] | None = parameter(
         Kind("COND", _conditions, "str | Sequence[str]", repeats=True),
@@ -126,15 +127,16 @@ class LogOptions:
     def __post_init__(self) -> None:
         for one, other, clash in _RIVALS:
             if self._has(one) and self._has(other) and not self._is_excused(one):
-                both = f"--{one} and --{other}".replace("_", "-")
+                both = f"{opt[one]} and {opt[other]}"
                 raise InputError(f"{both} {clash}. Give only one.")
         if all(map(self._has, ("arrival_column", "service_column", "finish_column"))):
             raise InputError(
-                "--service-column and --finish-column both give the sizes. Give only one, or leave "
-                "out --arrival-column to have each job arrive at its finish minus its size."
+                f"{opt.service_column} and {opt.finish_column} both give the sizes. Give only one, "
+                f"or leave out {opt.arrival_column} to have each job arrive at its finish minus "
+                "its size."
             )
         if self._has("count_column") and not self._has("service"):
-            raise InputError("--count-column gives no sizes. Add --service DIST.")
+            raise InputError(f"{opt.count_column} gives no sizes. Add {opt.service('DIST')}.")
         read_fields(self)
 
     @property
@@ -165,7 +167,7 @@ class LogOptions:
     def refuse(self, name: str, why: str) -> None:
         """Stop if an option was given that would otherwise be ignored."""
         if self._has(name):
-            raise InputError(f"--{name} {why}. Leave it out.")
+            raise InputError(f"{opt[name]} {why}. Leave it out.")
 
     @property
     def _columns(self) -> list[str]:

@@ -24,6 +24,7 @@ from tracesim.files.log.table import (
     counted,
 )
 from tracesim.files.log.tools.recognition import as_its_tool_means, known_lines
+from tracesim.notices import Notice
 from tracesim.workload.trace import Trace
 
 _Outcome = Jobs | NoJobsError | NoColumnsError | InDoubtError
@@ -59,7 +60,11 @@ def read(source: object, options: LogOptions) -> Trace:
     if strays:
         more = f" and {counted(len(strays) - 1, 'other file')}" if len(strays) > 1 else ""
         parts[0].warnings.insert(
-            0, f"Passed over {strays[0].file}{more}, with no job as in {parts[0].tool}."
+            0,
+            Notice(
+                "file-skipped",
+                f"Passed over {strays[0].file}{more}, with no job as in {parts[0].tool}.",
+            ),
         )
     tallies = [one.tally if isinstance(one.tally, Tally) else Tally() for one in idle]
     files = tuple(path or Path("/dev/stdin") for path in paths)  # which leads to a redirected file

@@ -73,8 +73,8 @@ def natural_order(name: object) -> list[str]:
 def _expanded(source: object) -> list[Path | None]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"A source is a file, a folder, a list of them or a frame, not {quote(source)}.\n"
-            "For jobs that are in memory, pass two columns to Trace(arrivals, services)."
+            f"A source is a file, a folder, a list of them or a frame, not {quote(source)}.",
+            "For jobs that are in memory, pass two columns to Trace(arrivals, services).",
         )
     name = os.fsdecode(source)
     if name == STDIN:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from tracesim import limits
 from tracesim.arrays import Ints
 from tracesim.errors import InputError, quote
+from tracesim.notices import Notice
 from tracesim.text import numerals
 
 NOT_JSON = "is not a JSON object"  # a fault, which in a server's output is only a message
@@ -35,8 +36,8 @@ class NoColumnsError(InputError):
     file = ""
 
     @classmethod
-    def of(cls, file: str, message: str) -> Self:
-        error = cls(message)
+    def of(cls, file: str, fact: str, advice: str) -> Self:
+        error = cls(fact, advice)
         error.file = file
         return error
 
@@ -119,7 +120,7 @@ class Table:
     tool: str | None = None  # that wrote it, as a sentence names it
     utc_offset: int | None = None  # where the format implies a zone that the cells do not name
     epoch: int | None = None  # the seconds since 1970 at time 0, where a header gives them
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     pattern: object = None  # that split its lines
     as_written: Callable[[int], pl.Series] | None = None  # first cells, where 8.000 would be 8
     is_numbered: bool = True  # false where a column's number counts other cells than these

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from tracesim.files.outputs import PLOT_ENDINGS, Draft, Outputs, PathLike
+from tracesim.notices import in_words
 from tracesim.report.figures.canvas.sheet import framed, house_style, save
 from tracesim.report.figures.choice import catalogue, chosen
 from tracesim.report.summaries import summarize
-from tracesim.report.words.passing_on import folder_remover, without_flags
+from tracesim.report.words.passing_on import folder_remover
 
 __all__ = ["figures", "fill_plot", "plot"]
 
@@ -55,4 +56,4 @@ def _model(result: object) -> list[str]:
     """A figure that is passed on alone still says what ran."""
     lines, bare = summarize(result).model, folder_remover(result)
     first_sentences = ((label, bare(text).partition(". ")[0]) for label, text in lines)
-    return [f"{label}: {without_flags(text)}" for label, text in first_sentences]
+    return [f"{label}: {in_words(text)}" for label, text in first_sentences]

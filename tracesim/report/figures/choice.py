@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tracesim.errors import InputError, unknown
+from tracesim.notices import opt
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing
 from tracesim.report.figures.runs.single import run_figures
 from tracesim.study.choices.conditions import Figure as Measure
@@ -14,8 +15,8 @@ SCALES = ("linear", "log")
 # With what each needs, where the command alone does not tell. A sweep's go by their metrics too.
 NAMES = {
     "lanes": "at most 60 jobs, on at most 16 servers of one slot that start on demand",
-    "periods": "--by, and at most 7 settings",
-    "classes": "--classes or --class-column, and at most 7 settings",
+    "periods": f"{opt.by}, and at most 7 settings",
+    "classes": f"{opt.classes} or {opt.class_column}, and at most 7 settings",
     "daily": "a log of 4 days to 2 years",
     "states": "state probabilities, and at most 7 settings",
     "agreement": "replications of a model that has a formula",
@@ -28,32 +29,34 @@ NAMES = {
 def check_choice(figure: str | None = None, scale: str | None = None) -> None:
     """What can be known before there is a result, so that a slip of the pen costs no run."""
     if scale is not None and scale not in SCALES:
-        raise unknown("--scale", scale, SCALES)
+        raise unknown(opt.scale, scale, SCALES)
     if figure is not None and figure not in NAMES:
         try:
-            Measure.parse(figure, "--figure")
+            Measure.parse(figure, opt.figure)
         except InputError:
-            raise unknown("--figure", figure, NAMES) from None
+            raise unknown(opt.figure, figure, NAMES) from None
 
 
 def chosen(result: object, metric: Metrics, figure: str | None, scale: str | None) -> Drawing:
     check_choice(figure, scale)
     name = figure
     if figure is not None and figure not in NAMES:
-        metric = name = str(Measure.parse(figure, "--figure"))
+        metric = name = str(Measure.parse(figure, opt.figure))
     found = catalogue(result, metric, zooms=scale is None)
     if name is not None and name not in found:
-        needs = NAMES.get(name, "--vary")
+        needs = NAMES.get(name, opt.vary)
         why = f"{name}, which needs {needs}" if needs else name
         raise InputError(
-            f"--figure: this result has no figure {why}.\nChoose from: {', '.join(found)}."
+            f"{opt.figure}: this result has no figure {why}.", f"Choose from: {', '.join(found)}."
         )
     name = name or next(iter(found))
     drawing = found[name]()
     if scale == "log" and not drawing.amounts:
         others = ", ".join(one for one in found if one != name)
-        advice = f"Leave it out, or choose with --figure: {others}." if others else "Leave it out."
-        raise InputError(f"--scale: the figure {name} has no axis for a log scale.\n{advice}")
+        advice = (
+            f"Leave it out, or choose with {opt.figure}: {others}." if others else "Leave it out."
+        )
+        raise InputError(f"{opt.scale}: the figure {name} has no axis for a log scale.", advice)
     if scale:
         for amounts in drawing.amounts:
             amounts.rescale(scale)
@@ -65,7 +68,7 @@ def chosen(result: object, metric: Metrics, figure: str | None, scale: str | Non
 def catalogue(result: object, metric: Metrics, *, zooms: bool = True) -> Catalogue:
     """Each is drawn only when it is called, which must be inside `house_style`."""
     if isinstance(result, Run):
-        return run_figures(result, Measure.parse_all(metric, "--metric"))
+        return run_figures(result, Measure.parse_all(metric, opt.metric))
     return _of_longer(result, metric, zooms)
 
 

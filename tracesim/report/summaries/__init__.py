@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from tracesim.errors import InputError
 from tracesim.formulas import Theory
+from tracesim.notices import opt
 from tracesim.report.summaries.runs import summarize_batch, summarize_run
 from tracesim.report.summary import Summary
 from tracesim.report.words.quantities import Cells
@@ -34,7 +35,7 @@ def _keys(metric: str | Sequence[str] | None) -> list[str]:
         return []
     from tracesim.study.choices.conditions import Figure
 
-    return [one.key for one in Figure.parse_all(metric, "--metric")]
+    return [one.key for one in Figure.parse_all(metric, opt.metric)]
 
 
 def _summarize_longer(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from tracesim.busloop.holding import equilibrium_headway
 from tracesim.busloop.results import BusRun, BusStudy
+from tracesim.notices import opt
 from tracesim.report.summary import Summary, Table, counted, figure, with_margin
 from tracesim.stats.intervals import Estimate
 from tracesim.text.values import plain
@@ -57,7 +58,9 @@ def _wait(result: BusRun | BusStudy) -> str:
 
 def _advice(run: BusRun) -> str:
     could_help = run.control == "none" and run.route.load < 1
-    return "Try --control hold." if could_help and run.spacing in ("uneven", "bunched") else ""
+    return (
+        f"Try {opt.control('hold')}." if could_help and run.spacing in ("uneven", "bunched") else ""
+    )
 
 
 def _effect_of_holding(study: BusStudy) -> str:

@@ -9,6 +9,7 @@ from tracesim.model.farm import ON_DEMAND
 from tracesim.model.jobs import JobOptions
 from tracesim.model.parameters import parameters_of
 from tracesim.model.words import AT_SPEED_1
+from tracesim.notices import written
 from tracesim.report.summary import counted
 from tracesim.report.words.quantities import exact_time, rough_time
 from tracesim.report.words.settings import DISCIPLINE_WORDS, shown
@@ -116,7 +117,7 @@ def job_lines(
 
 
 def how_read(log: Trace, *, has_speed: bool) -> str:
-    text = " ".join(log.source.reading)
+    text = " ".join(map(written, log.source.reading))
     return text.replace(AT_SPEED_1, "divided by the speed to give seconds") if has_speed else text
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tracesim.engine.listeners.job_order import Columns
 from tracesim.files.departures import three_decimals
+from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_tables, worst_period
 from tracesim.report.summaries.model_lines import is_log, model_lines, shows_power
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
@@ -172,5 +173,5 @@ def _departure_table(records: Columns) -> Table:
         return Table("Departures", headings, rows(order), labels=0)
     ends = _DEPARTURES_AT_EACH_END
     shortened = [*rows(order[:ends]), ("...",) * len(headings), *rows(order[-ends:])]
-    hint = f"--out DIR writes all {len(order):,} departures."
+    hint = f"{opt.out('DIR')} writes all {len(order):,} departures."
     return Table("Departures", headings, shortened, labels=0, hint=hint)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tracesim.metrics import METRICS
+from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import (
     class_tables,
     class_tables_of,
@@ -181,7 +182,7 @@ def summarize_warmup(warmup: Warmup, for_page: bool) -> Summary:
         cut = "The response times do not settle within this run, so no warm-up is long enough."
     elif warmup.warmup:
         cut = f"Leave out the first {counted(warmup.warmup, 'arrival')}"
-        cut += "." if for_page else f": --warmup {warmup.warmup}."
+        cut += "." if for_page else f": {opt.warmup(warmup.warmup)}."
     else:
         cut = "No arrivals need to be left out."
     flagged = counted(len(warmup.flagged), "main metric") if warmup.flagged else "no main metric"

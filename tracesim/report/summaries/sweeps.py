@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tracesim.metrics import HIGHER_IS_BETTER
+from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables_of
 from tracesim.report.summaries.model_lines import Lines, model_lines, shows_power
 from tracesim.report.summaries.studies import (
@@ -45,7 +46,7 @@ def summarize_sweep(sweep: Sweep, named: Sequence[Figure], cells: Cells) -> Summ
         list(zip(*columns.values(), strict=True)),
         labels,
         note=margin_note(sweep),
-        hint="--metric shows another metric, and --table has them all.",
+        hint=f"{opt.metric} shows another metric, and {opt.table} has them all.",
     )
     answer = joined(
         *(_extremes(sweep, one, cells) for one in shown), left_out(row.metrics for row in rows)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tracesim.formulas import Theory
+from tracesim.notices import opt
 from tracesim.report.summaries.model_lines import farm_lines, job_lines
 from tracesim.report.summary import Summary, Table, counted, figure
 from tracesim.report.words.claims import FATES, joined, left_out, unserved_shares
@@ -28,7 +29,7 @@ def summarize_theory(theory: Theory) -> Summary:
                 "Classes",
                 ("Class", *(metric_label(name, None) for name in names)),
                 [(one, *(figure(classes[one].get(n), 7) for n in names)) for one in classes],
-                hint="--json has the other metrics.",
+                hint=f"{opt.json} has the other metrics.",
             )
         )
     if (states := theory.state_probabilities) is not None:
@@ -41,7 +42,7 @@ def summarize_theory(theory: Theory) -> Summary:
                 ("Jobs", "Share of time"),
                 [(f"{jobs:,}", figure(share, 6)) for jobs, share in likeliest],
                 labels=0,
-                hint="--json has the others." if len(states) > len(likeliest) else "",
+                hint=f"{opt.json} has the others." if len(states) > len(likeliest) else "",
             )
         )
     response = theory.metrics.get("mean_response")
@@ -65,7 +66,7 @@ def summarize_theories(sweep: TheorySweep, named: Sequence[Figure], for_page: bo
     for key in keys:
         columns[metric_label(key, None)] = [figure(row.exact(key), 7) for row in rows]
     cells = list(zip(*columns.values(), strict=True))
-    hint = "--metric shows another metric, and --table has them all."
+    hint = f"{opt.metric} shows another metric, and {opt.table} has them all."
     table = Table("Steady states", list(columns), cells, labels, hint=hint)
 
     solved = [row.theory for row in rows if row.theory]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from tracesim.notices import in_words, opt, written
 from tracesim.report.summaries.breakdowns import class_tables, period_tables
 from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summaries.sweeps import figure_cells, sweep_model
@@ -15,7 +16,7 @@ from tracesim.report.words.claims import (
     noun,
     unserved_shares,
 )
-from tracesim.report.words.passing_on import without_advice, without_jargon
+from tracesim.report.words.passing_on import without_jargon
 from tracesim.report.words.quantities import Cells, amount, exact_amount, percent
 from tracesim.report.words.settings import (
     listed,
@@ -27,6 +28,7 @@ from tracesim.stats.intervals import Estimate
 from tracesim.study.choices.conditions import Condition, Figure
 from tracesim.study.questions.tuning import Tuning
 from tracesim.study.questions.verdicts import unserved
+from tracesim.study.replications.interval_warnings import UNTRUSTED
 from tracesim.study.replications.rows import Row
 
 _MOST_ROWS = 15
@@ -90,7 +92,7 @@ class _Verdict:
         tuning, doubt = self._tuning, ""
         if any(one.settled is False for one in tuning.rows if one.parameters == row.parameters):
             doubt = "Its runs have not settled, so these are not steady-state figures."
-        elif any("cannot be trusted" in warning for warning in tuning.warnings):
+        elif any(warning.code in UNTRUSTED for warning in tuning.warnings):
             doubt = "Some of the intervals cannot be trusted, so this choice is uncertain."
         proviso = ""
         if any(unserved(row, tuning._conditions)):
@@ -103,11 +105,12 @@ class _Verdict:
         tuning, closest = self._tuning, self._tuning.closest
         assert closest
         reasons = []
-        for reason in tuning.reasons:
+        for given in tuning.reasons:
+            reason = in_words(given) if for_page else written(given)
             for one in tuning._conditions:
                 reason = reason.replace(str(one), _goal(one, tuning))
                 reason = reason.replace(f" a {one.figure} ", f" {with_article(_noun(one.figure))} ")
-            reasons.append(without_jargon(without_advice(reason)) if for_page else reason)
+            reasons.append(without_jargon(reason) if for_page else reason)
         return joined(
             f"No setting qualifies. The closest is {self._name(closest)}.",
             self._achieved(closest),
@@ -188,7 +191,7 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Figure], cells: Cells
         notes.append(f"* No other beats it on both {both}.")
     if len(rows) < len(tuning.rows):
         notes.append(f"These are {len(rows):,} of the {len(tuning.rows):,} settings.")
-        hint = "--table has them all."
+        hint = f"{opt.table} has them all."
     answer = marks.index("confirmed") if safer else rows.index(chosen)
     body = list(zip(*columns.values(), strict=True))
     return Table("Settings", list(columns), body, labels, answer, joined(*notes), hint)

@@ -1,4 +1,4 @@
-"""Text for a reader who did not run the tool: no folders of this machine, and no flags to try."""
+"""Text for a reader who did not run the tool: no folders of this machine, and no jargon."""
 
 import os
 import re
@@ -10,14 +10,6 @@ from tracesim.metrics import METRICS
 from tracesim.report.words.quantities import rough_time, uncapitalized
 
 _QUOTED = r"""(?<!\w)'[^'\n]*'|"[^"\n]*\""""  # a user's own text, which is passed over
-_FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)")
-_FLAG_WORDS = {"rng": "generator"}
-_READING_WORDS = {
-    r" \(--format \w+\)": "",
-    " by --where ": " for not meeting ",
-    " for --where ": " for ",
-    " --pattern": " the pattern",
-}
 _JARGON = re.compile(
     rf"{_QUOTED}|(?<![\w./-])(?:(?P<metric>[a-z0-9]+(?:_[a-z]+)+)(?![\w/-]|\.\w)"
     r"|(?P<seconds>\d[\d,]*(?:\.\d+)?) s\b)"
@@ -25,32 +17,6 @@ _JARGON = re.compile(
 _FOLDER_IN_A_DIST = re.compile(r"(?<=file=)[^,;]*[/\\]")
 _SEPARATOR = r"[/\\]+(?:\.[/\\]+)*"
 _LONG = 300  # seconds
-
-
-def without_advice(text: str) -> str:
-    """The first sentence says what is the matter. Later ones that name a flag are advice."""
-    masked = re.sub(_QUOTED, lambda quoted: "'" * len(quoted[0]), text)
-    kept: list[str] = []
-    for found in re.finditer(r"\S.*?(?:\.(?=\s)|$)", masked, re.DOTALL):
-        said = text[found.start() : found.end()]
-        if not (flags := list(_FLAG.finditer(found[0]))):
-            kept.append(said)
-        elif (colon := found[0].find(": see --")) >= 0:
-            kept.append(f"{said[:colon]}.")
-        elif not kept:
-            for flag in reversed(flags):
-                words = _FLAG_WORDS.get(flag[1], flag[1].replace("-", " "))
-                article = "the" if flag.start() else "The"
-                said = f"{said[: flag.start()]}{article} {words}{said[flag.end() :]}"
-            kept.append(said)
-    return " ".join(kept)
-
-
-def without_flags(line: str) -> str:
-    """A line of the model, such as how its log was read."""
-    for flag, words in _READING_WORDS.items():
-        line = re.sub(flag, words, line)
-    return line
 
 
 def without_jargon(text: str) -> str:

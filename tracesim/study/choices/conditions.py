@@ -15,6 +15,7 @@ from tracesim.model.classes import class_named
 from tracesim.model.jobs import JobOptions
 from tracesim.model.parameters import parameters_of
 from tracesim.model.words import not_a_metric
+from tracesim.notices import opt
 from tracesim.stats.intervals import Estimate
 from tracesim.study.replications.options import Aim
 from tracesim.study.replications.rows import Row
@@ -26,7 +27,7 @@ _FIGURE = re.compile(
     r"(?P<gain>improvement\.)?(?:(?P<worst>worst\.)|class\.(?P<class>.+)\.)?(?P<metric>.*)",
     re.IGNORECASE | re.DOTALL,
 )
-_NEEDS = {"observers": "--observers RATE", "within": "--within TIME", "price": "--price P"}
+_NEEDS = {"observers": opt.observers("RATE"), "within": opt.within("TIME"), "price": opt.price("P")}
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,13 @@ class Figure:
             name = metric_named(parts["metric"]).name
         except InputError as error:
             cause = not_a_metric(parts["metric"], parameters_of(Farm) | parameters_of(JobOptions))
-            raise InputError(f"{where}: {(cause or error).message}") from None
+            raise (cause or error).at(where) from None
         figure = cls(name, bool(parts["gain"]), bool(parts["worst"]), parts["class"])
         known = OF_PERIODS if figure.of_worst else OF_JOBS if figure.of_class else METRICS
         if name not in known:
             raise InputError(
-                f"{where}: {name} is not measured by {'period' if figure.of_worst else 'class'}.\n"
-                f"Choose from: {', '.join(known)}."
+                f"{where}: {name} is not measured by {'period' if figure.of_worst else 'class'}.",
+                f"Choose from: {', '.join(known)}.",
             )
         return figure
 
@@ -73,8 +74,8 @@ class Figure:
         """This figure, with its class spelt as the jobs spell it, if a study would measure it."""
         if self.of_improvement and not baseline:
             raise InputError(
-                f"{where}: {self} needs --baseline, the setting to improve on.\n"
-                "Add one, such as --baseline delayed-off=0.1."
+                f"{where}: {self} needs {opt.baseline}, the setting to improve on.",
+                f"Add one, such as {opt.baseline('delayed-off=0.1')}.",
             )
         given, needs = (
             {**vars(setting.farm), "observers": observers or None},
@@ -83,11 +84,15 @@ class Figure:
         if needs and given[needs] is None:
             raise InputError(f"{where}: {self.metric} is measured only with {_NEEDS[needs]}.")
         if self.of_worst and not periods:
-            raise InputError(f"{where}: {self} needs periods. Add --by, such as --by 1h.")
+            raise InputError(
+                f"{where}: {self} needs periods. Add {opt.by}, such as {opt.by('1h')}."
+            )
         if self.of_class is None:
             return self
         if not (names := setting.workload.traits.class_names):
-            raise InputError(f"{where}: {self} needs classes. Add --classes or --class-column.")
+            raise InputError(
+                f"{where}: {self} needs classes. Add {opt.classes} or {opt.class_column}."
+            )
         return replace(self, of_class=class_named(self.of_class, names, where))
 
     def available_in(self, row: Row, where: str) -> "Figure":
@@ -136,11 +141,12 @@ class Condition:
         match = _CONDITION.fullmatch(str(text).strip())
         if not match or re.search(r"[<>=]", match[1].rpartition(".")[2]):
             raise InputError(
-                f"--require: {quote(text)} is not a condition. Write it like 'p99_response<=60' or "
-                "'improvement.mean_response>=2', in quotes so that the shell leaves < and > alone."
+                f"{opt.require}: {quote(text)} is not a condition. Write it like "
+                "'p99_response<=60' or 'improvement.mean_response>=2', in quotes so that the shell "
+                "leaves < and > alone."
             )
-        figure = Figure.parse(match[1], "--require")
-        written, where = match[3].strip(), f"--require {figure}"
+        figure = Figure.parse(match[1], opt.require)
+        written, where = match[3].strip(), f"{opt.require} {figure}"
         size = written.removeprefix("-")
         quantity = METRICS[figure.metric].quantity
         if quantity == "share" and size.endswith("%"):

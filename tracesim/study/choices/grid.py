@@ -6,6 +6,7 @@ from functools import cache
 
 from tracesim.engine.setting import Setting, Workload, check_pair
 from tracesim.model import Farm
+from tracesim.notices import Notice, opt
 from tracesim.study.choices.conditions import Figure
 from tracesim.study.choices.parameters import Value, baseline_of, changed, has_its_servers, value_in
 from tracesim.study.replications.estimation import Estimation
@@ -29,8 +30,11 @@ class Grid:
         self.warnings = []
         if left_out := len(points) - len(self.points):
             self.warnings.append(
-                "Settings with more always-on, spare or started servers than servers were left "
-                f"out: {left_out:,}."
+                Notice(
+                    "settings-left-out",
+                    "Settings with more always-on, spare or started servers than servers were left "
+                    f"out: {left_out:,}.",
+                )
             )
         self.warnings += _demand_follows_the_farm(workload, {*points[0], *(baseline or ())})
         self._baseline = baseline
@@ -47,8 +51,8 @@ class Grid:
         self, options: StudyOptions, aims: Sequence[Aim] = ()
     ) -> AbstractContextManager[Experiment]:
         named = (
-            self.available(one, "--metric", options)
-            for one in Figure.parse_all(options.metric, "--metric")
+            self.available(one, opt.metric, options)
+            for one in Figure.parse_all(options.metric, opt.metric)
         )
         return open_experiment(self.settings, options, [*(one.aim() for one in named), *aims])
 
@@ -97,12 +101,15 @@ class Grid:
         return list(map(row, places))
 
 
-def _demand_follows_the_farm(workload: Workload, varied: set[str]) -> list[str]:
+def _demand_follows_the_farm(workload: Workload, varied: set[str]) -> list[Notice]:
     has_load = "load" in varied or getattr(workload, "load", None)
     names = " and ".join(sorted(varied & {"servers", "slots", "speed"}))
     if not (has_load and names) or "arrival_rate" in varied:
         return []
     return [
-        f"To keep to the load, the arrival rate changes with {names}. For the same demand in "
-        "every setting, give --arrival-rate instead of --load."
+        Notice(
+            "demand-varies",
+            f"To keep to the load, the arrival rate changes with {names}.",
+            f"For the same demand in every setting, give {opt.arrival_rate} instead of {opt.load}.",
+        )
     ]

@@ -16,6 +16,7 @@ from tracesim.model.farm import CONTROLLERS, ON_DEMAND, check_no_rival, controll
 from tracesim.model.jobs import RandomOptions, ReplayOptions, overridden
 from tracesim.model.parameters import Label, Parameter, option_name, parameters_of, simple
 from tracesim.model.words import unknown_variable
+from tracesim.notices import opt
 from tracesim.text import values
 from tracesim.variates.empirical import Values
 from tracesim.variates.from_scipy import FromScipy
@@ -47,14 +48,14 @@ def variables() -> dict[str, Parameter]:
 
 def read_vary(given: Assignments) -> dict[str, list[Value]]:
     """Each parameter's values, from lists, or from text such as `1,5,10` or `9.5:11:0.05`."""
-    vary = {name: _values(name, text) for name, text in _by_name(given, "--vary").items()}
-    limits.GRID.check(math.prod(map(len, vary.values())), "--vary", "Use fewer values.")
+    vary = {name: _values(name, text) for name, text in _by_name(given, opt.vary).items()}
+    limits.GRID.check(math.prod(map(len, vary.values())), opt.vary, "Use fewer values.")
     return vary
 
 
 def read_baseline(given: Assignments) -> dict[str, Value]:
-    pairs = _by_name(given, "--baseline").items()
-    return {name: _value(name, value, "--baseline") for name, value in pairs}
+    pairs = _by_name(given, opt.baseline).items()
+    return {name: _value(name, value, opt.baseline) for name, value in pairs}
 
 
 def combinations(vary: Mapping[str, list[Value]]) -> list[dict[str, Value]]:
@@ -116,14 +117,16 @@ def changed(farm: Farm, workload: Workload, changes: Mapping[str, Value]) -> Set
         if not hasattr(whole, "with_parameter"):
             example = "target=6" if owner == "autoscale" else "exp:mean=10"
             raise InputError(
-                f"{option_name(name)} is a part of --{owner}, which has no parts here.\n"
-                f"Give it some, such as {example}, or vary {owner} itself."
+                f"{option_name(name)} is a part of {opt[owner]}, which has no parts here.",
+                f"Give it some, such as {example}, or vary {owner} itself.",
             )
         target[owner] = whole.with_parameter(key, changes[name])
     check_no_rival(controllers_in({**vars(farm), **of_farm})[:1], of_farm.keys() & set(ON_DEMAND))
     farm = farm.replace(**of_farm)
     if farm.servers != of_farm.get("servers", farm.servers):  # to a farm, 1 is as good as not given
-        raise InputError(f"--schedule wants {farm.servers} servers, but servers is 1. Raise it.")
+        raise InputError(
+            f"{opt.schedule} wants {farm.servers} servers, but servers is 1. Raise it."
+        )
     return Setting(farm, workload.replace(**of_jobs) if of_jobs else workload)
 
 
@@ -172,7 +175,7 @@ def _example(option: str) -> str:
 
 
 def _values(name: str, given: Any) -> list[Value]:
-    where = f"--vary {option_name(name)}"
+    where = f"{opt.vary} {option_name(name)}"
     items: list[Any] = []
     if not isinstance(given, str):
         some = given if isinstance(given, Iterable) else [given]
@@ -190,7 +193,7 @@ def _values(name: str, given: Any) -> list[Value]:
             limits.GRID.check(len(items), where, "Use fewer values.")
     if not items:
         raise InputError(f"{where} is empty. Give values like 1,5,10 or 9.5:11:0.05.")
-    return [_value(name, item, "--vary") for item in items]
+    return [_value(name, item, opt.vary) for item in items]
 
 
 def _range(text: str, where: str) -> list[float]:
@@ -239,7 +242,8 @@ def _check_applies(workload: Workload, owner: str, key: str, changes: Mapping[st
         if owner not in _REPLAY and not (owner == "service" and (workload.draws_sizes or not key)):
             raise InputError(
                 f"{option_name(owner)}{key and '.'}{key} cannot change when the jobs come from a "
-                "trace or a log.\nVary traffic for more jobs, or speed for lighter ones."
+                "trace or a log.",
+                "Vary traffic for more jobs, or speed for lighter ones.",
             )
     elif owner not in _RANDOM:
         raise InputError(f"{owner} is for a log. With random jobs, vary load or arrival-rate.")
@@ -251,6 +255,6 @@ def _check_applies(workload: Workload, owner: str, key: str, changes: Mapping[st
             option in changes or getattr(workload, option, None)
         ):
             raise InputError(
-                f"{owner}.{key} would have no effect, as --{option_name(option)} sets the mean.\n"
-                f"Vary {option_name(option)} instead."
+                f"{owner}.{key} would have no effect, as {opt[option]} sets the mean.",
+                f"Vary {option_name(option)} instead.",
             )

@@ -15,7 +15,8 @@ from tracesim.keywords import ModelKeywords
 from tracesim.model import Farm
 from tracesim.model.farm import check_no_rival, check_room_for, controllers_in
 from tracesim.model.jobs import RandomOptions, ReplayOptions
-from tracesim.model.parameters import option_name, parameters_of
+from tracesim.model.parameters import parameters_of
+from tracesim.notices import opt
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
 
@@ -45,7 +46,7 @@ def built_on(farm: Farm | None, source: Any, options: Mapping[str, Any]) -> tupl
         raise InputError("A Farm is not a source of jobs. Pass it to simulate(farm, workload).")
     if "queue" in given and (farm or isinstance(source, RandomWorkload)):
         raise InputError(
-            "--queue makes a farm and jobs of its own. Give it alone, or leave it out."
+            f"{opt.queue} makes a farm and jobs of its own. Give it alone, or leave it out."
         )
     if source is None or isinstance(source, RandomWorkload):
         _allow(given, (*_FARM, *_RANDOM), "is for a trace or a log, and none was given")
@@ -101,12 +102,14 @@ def _kendall(given: dict[str, Any]) -> dict[str, Any]:
         raise _not_kendall(text)
     if not given.keys() & {"arrival", "arrival_rate", "load"}:
         raise InputError(
-            f"--queue {text} needs the rate of arrivals. Add --arrival-rate or --load."
+            f"{opt.queue(text)} needs the rate of arrivals. Add {opt.arrival_rate} or {opt.load}."
         )
     base = {"servers": match[3], "capacity": match[4]}
     for option, letter in (("arrival", match[1]), ("service", match[2])):
         if letter.startswith("G") and option not in given:
-            raise InputError(f"--queue {text}: G stands for any distribution. Add --{option} DIST.")
+            raise InputError(
+                f"{opt.queue(text)}: G stands for any distribution. Add {opt[option]('DIST')}."
+            )
         base[option] = {"M": "exp:", "D": "det:"}.get(letter, f"erlang:k={letter[1:]},") + "mean=1"
     return base
 
@@ -119,17 +122,19 @@ def _not_kendall(text: str) -> InputError:
     filled = re.sub(r"^((?:[^/]+/){3})[BKN]$", r"\g<1>100", filled)
     if not _KENDALL.fullmatch(filled):
         return InputError(
-            f"--queue: {quote(text)} is not Kendall notation A/S/c or A/S/c/K, with M, D, E<k> or "
-            "G for A and S.\nWrite it like M/M/5, M/E4/1 or M/M/1/10."
+            f"{opt.queue}: {quote(text)} is not Kendall notation A/S/c or A/S/c/K, with M, D, E<k> "
+            "or G for A and S.",
+            "Write it like M/M/5, M/E4/1 or M/M/1/10.",
         )
     if plus:
         return InputError(
-            f"--queue: {quote(text)} has a part for jobs that give up, which is an option of its "
-            f"own.\nWrite {filled}, and add --patience exp:mean=2 with your own mean."
+            f"{opt.queue}: {quote(text)} has a part for jobs that give up, which is an option of "
+            "its own.",
+            f"Write {filled}, and add {opt.patience('exp:mean=2')} with your own mean.",
         )
     return InputError(
-        f"--queue: {quote(text)} needs a number in place of each letter that stands for one.\n"
-        f"Write it like {filled}."
+        f"{opt.queue}: {quote(text)} needs a number in place of each letter that stands for one.",
+        f"Write it like {filled}.",
     )
 
 
@@ -143,7 +148,7 @@ def reference_parts(options: Mapping[str, Any]) -> str:
     servers = given.get("servers", REFERENCE_FARM["servers"])
     return (
         f"What you did not give is the reference farm's: {', '.join(taken)}. For a plain queue, "
-        f"add --queue M/M/{servers}."
+        f"add {opt.queue(f'M/M/{servers}')}."
     )
 
 
@@ -165,7 +170,7 @@ def _farm_for(source: Any, base: Farm | None, given: dict[str, Any]) -> Farm:
         if not (os.path.exists(source) or re.search(r"^-$|[*?[]", str(source))):  # noqa: PTH110
             raise InputError(f"{source}: there is no such file or folder. Check the name.")
         subject = f"{source}: a job log"
-    raise InputError(f"{subject} does not say how many servers to use. Add --servers.")
+    raise InputError(f"{subject} does not say how many servers to use. Add {opt.servers}.")
 
 
 def _among(given: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
@@ -175,4 +180,4 @@ def _among(given: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
 def _allow(given: dict[str, Any], names: tuple[str, ...], problem: str) -> None:
     for name, value in given.items():
         if name not in names and value is not False:
-            raise InputError(f"--{option_name(name)} {problem}. Leave it out.")
+            raise InputError(f"{opt[name]} {problem}. Leave it out.")

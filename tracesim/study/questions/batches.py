@@ -11,6 +11,7 @@ from tracesim.files.course_folder import count_tests, read_test
 from tracesim.files.departures import DepartureFiles
 from tracesim.files.outputs import Outputs, PathLike
 from tracesim.files.trace_folder import Folder
+from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
 from tracesim.study.questions.single import Run, run_once
 from tracesim.study.workers.runners import Progress
@@ -51,9 +52,13 @@ class Batch(Result):
     tests: list[BatchTest]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         runs = [(test.number, test.run) for test in self.tests if test.run]
-        return tuple(f"Test {number}: {text}" for number, run in runs for text in run.warnings)
+        return tuple(
+            Notice(one.code, f"Test {number}: {one.fact}", one.advice)
+            for number, run in runs
+            for one in run.warnings
+        )
 
     @property
     def errors(self) -> list[str]:
@@ -70,7 +75,7 @@ class Batch(Result):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        return {"tests": [test.to_dict() for test in self.tests], "warnings": list(self.warnings)}
+        return {"tests": [test.to_dict() for test in self.tests], **warning_fields(self.warnings)}
 
 
 def batch(
@@ -86,7 +91,7 @@ def batch(
 
     A bad test is reported in the result, and the others still run.
     """
-    folder, seed, rng = Folder.at(Path(folder)).path, values.count(seed, "--seed"), rng_named(rng)
+    folder, seed, rng = Folder.at(Path(folder)).path, values.count(seed, opt.seed), rng_named(rng)
     out = folder if out is None else Path(out)
     count = count_tests(folder)
     with Outputs() as outputs:
@@ -105,6 +110,6 @@ def batch(
                     number, run_once(setting, outputs, departures=files, progress=advance)
                 )
         except InputError as error:
-            return BatchTest(number, None, str(error))
+            return BatchTest(number, None, Notice("bad-input", error.text))
 
     return Batch(folder, out, seed, str(rng), [run(number) for number in range(1, count + 1)])

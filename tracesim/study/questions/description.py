@@ -16,6 +16,7 @@ from tracesim.engine.setting import input_files
 from tracesim.errors import InputError
 from tracesim.keywords import ReadingKeywords
 from tracesim.model import Farm
+from tracesim.notices import Notice, warning_fields
 from tracesim.results import Result
 from tracesim.study.choices.scenarios import scenario
 from tracesim.times.round_lengths import round_length
@@ -82,7 +83,7 @@ class Description(Result):
         return {name: bool(fit and fit.fits) for name, fit in self._fits.items()}
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         return self.workload.source.warnings
 
     @property
@@ -95,7 +96,7 @@ class Description(Result):
     def to_dict(self) -> dict[str, Any]:
         return {
             "source": self.workload.source.name or None,
-            "warnings": list(self.warnings),
+            **warning_fields(self.warnings),
             "time_unit": self.workload.time_unit,
             "speed": self.speed,
             "jobs": self.jobs,

@@ -8,6 +8,7 @@ import numpy as np
 
 from tracesim import limits
 from tracesim.arrays import Floats
+from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
 from tracesim.text import values
 from tracesim.variates import distributions
@@ -45,7 +46,7 @@ class DistCheck(Result):
     sample: Moments
     theory: Moments
     test: FitTest
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def n(self) -> int:
@@ -63,6 +64,7 @@ class DistCheck(Result):
             "sample": asdict(self.sample),
             "theory": asdict(self.theory),
             "test": asdict(self.test),
+            **warning_fields(self.warnings),
         }
 
 
@@ -78,8 +80,8 @@ def dist(
     The distribution is text such as "exp:mean=2", a frozen one from `scipy.stats`, or values.
     """
     source = distributions.distribution(distribution)
-    n, seed, rng = values.count(n, "-n", least=2), values.count(seed, "--seed"), rng_named(rng)
-    limits.KEPT_JOBS.check(n, "-n", "Draw fewer variates.")
+    n, seed, rng = values.count(n, opt.n, least=2), values.count(seed, opt.seed), rng_named(rng)
+    limits.KEPT_JOBS.check(n, opt.n, "Draw fewer variates.")
     variates = Sampler([source], rng, seed).draw(n)[0]
     if isinstance(source, DISCRETE):
         test = _chi_square(variates, masses(source))
@@ -88,8 +90,12 @@ def dist(
     warnings = rng.period_warnings(seed, n * source.draws) if source.draws else []
     if test.p_value is None:
         warnings.append(
-            f"{n:,} variates are too few for a chi-square test, which needs two groups of values "
-            f"that each expect {LEAST_EXPECTED}. Raise -n."
+            Notice(
+                "too-few-variates",
+                f"{n:,} variates are too few for a chi-square test, which needs two groups of "
+                f"values that each expect {LEAST_EXPECTED}.",
+                f"Raise {opt.n}.",
+            )
         )
     theory = Moments(source.mean, source.variance)
     return DistCheck(source, seed, rng, variates, _moments(variates), theory, test, tuple(warnings))

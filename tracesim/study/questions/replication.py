@@ -9,6 +9,7 @@ from tracesim.engine.listeners.periods import Period
 from tracesim.engine.setting import Workload
 from tracesim.formulas import Theory
 from tracesim.model import Farm
+from tracesim.notices import Notice, opt
 from tracesim.stats.intervals import Estimate
 from tracesim.study.choices.conditions import Figure
 from tracesim.study.choices.grid import Grid
@@ -144,14 +145,14 @@ def sweep_grid(
     return Grid(farm, workload, points, read_baseline(baseline) if baseline else None)
 
 
-def start_warnings(row: Row, experiment: Experiment) -> list[str]:
+def start_warnings(row: Row, experiment: Experiment) -> list[Notice]:
     first_run = {name: float(values[0]) for name, values in row.samples.items()}
     named, by = [aim.key for aim in experiment.aims], experiment.options.by
     return cold_start(row._estimation.setting, first_run, experiment.warmup, named, by)
 
 
 def _named(metric: str | Sequence[str] | None, row: Row) -> list[Figure]:
-    return [one.available_in(row, "--metric") for one in Figure.parse_all(metric, "--metric")]
+    return [one.available_in(row, opt.metric) for one in Figure.parse_all(metric, opt.metric)]
 
 
 def _run(grid: Grid, options: StudyKeywords) -> tuple[list[Row], dict[str, Any]]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from tracesim.engine.setting import Setting, Workload
 from tracesim.model import Farm
+from tracesim.notices import Notice, warning_fields
 from tracesim.results import Result
 
 if TYPE_CHECKING:  # a single run has no need to load it
@@ -17,7 +18,7 @@ if TYPE_CHECKING:  # a single run has no need to load it
 class FarmResult(Result):
     _settings: Sequence[Setting]  # all that ran; the first is the model
     warmup: int  # arrivals left out of the metrics
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def _setting(self) -> Setting:
@@ -48,7 +49,7 @@ class FarmResult(Result):
         return {
             "model": model,
             "warmup": self.warmup,
-            "warnings": list(self.warnings),
+            **warning_fields(self.warnings),
         }
 
 
@@ -64,7 +65,7 @@ class StudyResult(FarmResult):
         return {**super().to_dict(), **study}
 
 
-def study_fields(experiment: "Experiment", *warnings: str) -> dict[str, Any]:
+def study_fields(experiment: "Experiment", *warnings: Notice) -> dict[str, Any]:
     """The fields of a `StudyResult`."""
     return {
         "_settings": experiment.settings,

@@ -33,6 +33,7 @@ from tracesim.formulas import Theory, theory_or_none
 from tracesim.metrics import class_scope
 from tracesim.model import Farm
 from tracesim.model.schedule import DAY
+from tracesim.notices import Notice, opt
 from tracesim.study.questions.results import FarmResult
 from tracesim.study.replications.model_warnings import model_warnings
 from tracesim.study.replications.options import warmup_option
@@ -136,7 +137,7 @@ def run_once(
     """`simulate`, for a caller that has other files to write with the run's, or figures to draw."""
     farm, workload = setting.farm, setting.workload
     jobs, span = workload.expected_jobs, workload.expected_span
-    rate = values.optional_positive(observers, "--observers")
+    rate = values.optional_positive(observers, opt.observers)
     check_observers((rate or 0) * span)
     watching = [Observers(rate, workload.seed, 0)] if rate else []
     picture = History(span, jobs, _spans_for(workload)) if history else None
@@ -161,7 +162,7 @@ def run_once(
             most_held = limits.KEPT_JOBS if isinstance(workload, Trace) else limits.HELD_RECORDS
             listeners.append(Records(workload, sink(records, jobs), most_held))
         if timeline is not False:
-            step = None if every is None else values.duration(every, "--every", positive=True)
+            step = None if every is None else values.duration(every, opt.every, positive=True)
             check_timeline(rows := span / step if step else 2 * jobs)
             take = kept_timeline.expect(rows) if timeline is True else sink(timeline, rows)
             listeners.append(
@@ -170,7 +171,9 @@ def run_once(
                 else EventTimeline(setting, take, with_start=not isinstance(workload, Trace))
             )
         elif every is not None:
-            raise InputError("--every sets the step of a timeline. Add --timeline FILE.")
+            raise InputError(
+                f"{opt.every} sets the step of a timeline. Add {opt.timeline('FILE')}."
+            )
         cut, warnings = _find_warmup(setting, warmup, progress)
         measures = Simulation(
             setting,
@@ -185,9 +188,21 @@ def run_once(
     if departures:
         departures.finish(metrics["mean_response"])
     if workload.block:
-        warnings.append("One run has no intervals, so --resample does nothing here. Use replicate.")
+        warnings.append(
+            Notice(
+                "option-unused",
+                f"One run has no intervals, so {opt.resample} does nothing here.",
+                "Use replicate.",
+            )
+        )
     if np.isnan(metrics["mean_response"]):
-        warnings.append("No job completed, so there is no mean response time. Lengthen the run.")
+        warnings.append(
+            Notice(
+                "no-job-completed",
+                "No job completed, so there is no mean response time.",
+                "Lengthen the run.",
+            )
+        )
     return Run(
         [setting],
         cut,
@@ -212,7 +227,7 @@ def _spans_for(workload: Workload) -> int:
 
 def _find_warmup(
     setting: Setting, option: int | str, progress: Progress | None
-) -> tuple[int, list[str]]:
+) -> tuple[int, list[Notice]]:
     """The arrivals to leave out, and any doubt about that."""
     warmup = warmup_option(option)
     if warmup != "auto":
@@ -224,5 +239,7 @@ def _find_warmup(
     tell = in_phase(progress, "Finding the warm-up") or (lambda share: None)
     (found,) = pilots.run([setting], lambda jobs: tell(jobs / (pilots.jobs or 1)))
     in_phase(progress, "Simulating")
-    doubt = "The response times have not settled, so these are not steady-state figures."
+    doubt = Notice(
+        "not-settled", "The response times have not settled, so these are not steady-state figures."
+    )
     return found.cut, [] if found.settled else [doubt]

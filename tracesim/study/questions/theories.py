@@ -12,6 +12,7 @@ from tracesim.errors import InputError
 from tracesim.formulas import Theory, theory
 from tracesim.metrics import METRICS, class_scope
 from tracesim.model import Farm
+from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
 from tracesim.study.choices.conditions import Figure
 from tracesim.study.choices.grid import Grid
@@ -60,7 +61,7 @@ class TheorySweep(Result):
     """The exact steady state of each combination of values."""
 
     rows: list[TheoryRow]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def input_files(self) -> list[Path]:
@@ -76,15 +77,15 @@ class TheorySweep(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints, but with NaN and inf as floats."""
-        return {"warnings": list(self.warnings), "rows": [row.to_dict() for row in self.rows]}
+        return {**warning_fields(self.warnings), "rows": [row.to_dict() for row in self.rows]}
 
     def _figures(self, metric: str | Sequence[str] | None) -> list[Figure]:
-        setting, named = self.rows[0]._setting, Figure.parse_all(metric, "--metric")
+        setting, named = self.rows[0]._setting, Figure.parse_all(metric, opt.metric)
         for one in named:
             if one.of_worst or one.of_improvement:
-                raise InputError(f"--metric: theory has no {one}. Use sweep for that.")
+                raise InputError(f"{opt.metric}: theory has no {one}. Use sweep for that.")
         has = {"baseline": False, "observers": True, "periods": False}
-        return [one.available("--metric", setting, **has) for one in named]
+        return [one.available(opt.metric, setting, **has) for one in named]
 
     def _headlines(self) -> list[Figure]:
         """What to show unasked: the main metrics that differ between the settings."""
@@ -114,10 +115,12 @@ def theory_sweep(farm: Farm, workload: Workload, vary: Mapping[str, list[Value]]
     return TheorySweep(rows, (*grid.warnings, *gaps))
 
 
-def _unsolved(point: Mapping[str, Value], error: InputError, count: int, among: int) -> str:
+def _unsolved(point: Mapping[str, Value], error: InputError, count: int, among: int) -> Notice:
     first = ", ".join(
         f"{option_name(name)}={value if isinstance(value, str) else plain(value)}"
         for name, value in point.items()
     )
-    reason = error.message.splitlines()[0]
-    return f"Theory has no answer for {count:,} of the {among:,} settings. At {first}: {reason}"
+    return Notice(
+        "no-formula",
+        f"Theory has no answer for {count:,} of the {among:,} settings. At {first}: {error.fact}",
+    )

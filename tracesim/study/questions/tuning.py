@@ -11,6 +11,7 @@ from tracesim.engine.errors import NeverServed
 from tracesim.engine.setting import Workload
 from tracesim.errors import InputError
 from tracesim.model import Farm
+from tracesim.notices import Notice, opt
 from tracesim.study.choices.conditions import Condition, Figure
 from tracesim.study.choices.grid import Grid
 from tracesim.study.choices.parameters import FARM_PARAMETERS, Assignments
@@ -86,18 +87,20 @@ def tune(
     checked = StudyOptions(**options)
     conditions = [Condition.parse(c) for c in ([require] if isinstance(require, str) else require)]
     if not conditions:
-        raise InputError("--require is needed. Write it like --require 'p99_response<=60'.")
+        raise InputError(
+            f"{opt.require} is needed. Write it like {opt.require('p99_response<=60')}."
+        )
     if minimize and minimize.strip().lower().replace("-", "_") in FARM_PARAMETERS:
         raise InputError(
-            f"--minimize takes a metric, such as server_time, but {minimize} is a parameter.\n"
-            "Leave it out and vary that first, from low to high: the first to qualify is chosen."
+            f"{opt.minimize} takes a metric, such as server_time, but {minimize} is a parameter.",
+            "Leave it out and vary that first, from low to high: the first to qualify is chosen.",
         )
     grid = sweep_grid(farm, workload, vary, baseline)
     conditions = [
-        replace(one, figure=grid.available(one.figure, "--require", checked)) for one in conditions
+        replace(one, figure=grid.available(one.figure, opt.require, checked)) for one in conditions
     ]
     cost = (
-        grid.available(Figure.parse(minimize, "--minimize"), "--minimize", checked)
+        grid.available(Figure.parse(minimize, opt.minimize), opt.minimize, checked)
         if minimize
         else None
     )
@@ -126,8 +129,11 @@ def tune(
     ]
     if flattered:
         said.append(
-            f"Settings that meet the goal only because their slow jobs were unfinished at --end do "
-            f"not qualify: {len(flattered):,} of them."
+            Notice(
+                "unfinished-jobs",
+                "Settings that meet the goal only because their slow jobs were unfinished at "
+                f"{opt.end} do not qualify: {len(flattered):,} of them.",
+            )
         )
     return Tuning(
         **study_fields(experiment, *said, *(unserved(best, conditions) if best else ())),

@@ -8,6 +8,7 @@ from tracesim import limits
 from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS
 from tracesim.model import Farm
+from tracesim.notices import Notice, opt
 from tracesim.study.choices.conditions import Condition
 from tracesim.study.choices.parameters import option_name
 from tracesim.study.replications import lengths
@@ -21,25 +22,31 @@ _UNSERVED = (("p_loss", "lost", "are lost"), ("p_abandon", "abandoned", "give up
 _SAMPLE_JOBS = 4_000  # in each of a few runs, to see what random sizes alone would take
 
 
-def unserved(chosen: Row, conditions: Sequence[Condition]) -> Iterator[str]:
+def unserved(chosen: Row, conditions: Sequence[Condition]) -> Iterator[Notice]:
     """A warning for each way of not being served that no condition has a say in."""
     bounded = {condition.figure.metric for condition in conditions if not condition.figure.of_class}
     for name, counted, fate in _UNSERVED:
         share, count, arrived = (chosen.metrics[key].mean for key in (name, counted, "arrived"))
         if share > 0 and bounded.isdisjoint((name, counted, "service_level")):
             yield (
-                f"In the chosen setting {count:,.{0 if count >= 1 else 2}f} of {arrived:,.0f} jobs "
-                f"{fate} ({share * 100:.3g}%), and its times are only those of the rest. To bound "
-                f"that, add --require '{name}<=1%'."
+                Notice(
+                    "jobs-unserved",
+                    f"In the chosen setting {count:,.{0 if count >= 1 else 2}f} of {arrived:,.0f} "
+                    f"jobs {fate} ({share * 100:.3g}%), and its times are only those of the rest.",
+                    f"To bound that, add {opt.require(f'{name}<=1%')}.",
+                )
             )
 
 
-def mistaken_shares(conditions: Sequence[Condition]) -> Iterator[str]:
+def mistaken_shares(conditions: Sequence[Condition]) -> Iterator[Notice]:
     for condition in conditions:
         if METRICS[condition.figure.metric].quantity == "share" and condition.bound > 1:
             yield (
-                f"{condition.figure} is a share, which is never above 1. If you mean a percentage, "
-                f"write --require '{condition}%'."
+                Notice(
+                    "share-above-one",
+                    f"{condition.figure} is a share, which is never above 1.",
+                    f"If you mean a percentage, write {opt.require(f'{condition}%')}.",
+                )
             )
 
 
@@ -79,13 +86,14 @@ def _out_of_reach(rows: Sequence[Row], condition: Condition) -> str:
         return f"No simulation can show {condition}: seeing no case does not prove that none comes."
     seen = found.outcomes.runs * found.mean_of("arrived")
     jobs = lengths.rounded_up(max(jobs, 2 * seen))
-    reason = (
+    advice = ""
+    fact = (
         f"These runs cannot show {condition}: that takes about {jobs:,.0f} jobs in each setting, "
         f"and they had {float(f'{seen:.2g}'):,.0f}."
     )
     if isinstance(found.setting.workload, RandomWorkload) and jobs <= 10 * lengths.BUDGET:
-        reason += f" Try {lengths.better_length(found.setting, jobs / seen)}."
-    return reason
+        advice = f"Try {lengths.better_length(found.setting, jobs / seen)}."
+    return Notice("goal-needs-more-jobs", fact, advice)
 
 
 def _sizes_alone(rows: Sequence[Row], condition: Condition, by: float | None, warmup: int) -> str:

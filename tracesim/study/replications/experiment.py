@@ -12,6 +12,7 @@ from tracesim.engine.listeners.timeline import check_observers
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError
 from tracesim.metrics import METRICS
+from tracesim.notices import Notice, opt
 from tracesim.stats.intervals import replications_needed
 from tracesim.stats.pooling import LEVELS
 from tracesim.study.replications import lengths
@@ -50,7 +51,7 @@ class Experiment:
         # None where the transient was not looked at.
         self.settled: list[bool | None] = [False if s.overloaded else None for s in self.settings]
         self.estimations: list[Estimation] = []
-        self._warnings: list[str] = []
+        self._warnings: list[Notice] = []
 
     def find_warmup(self, *, with_series: bool = False) -> list[Transient]:
         """Take the warm-up that was given, or the longest that any setting's pilots need."""
@@ -88,34 +89,45 @@ class Experiment:
         phase = "Finishing the last jobs"
         return self._found(indices, self._sample(indices, range(self.replications), phase, True))
 
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         estimations, unsettled = self.estimations, self.settled.count(False)
         said = model_warnings(self.settings, self.replications)
         subject = f"The response times have not settled{where(unsettled, estimations)}"
         is_overload = unsettled == sum(setting.overloaded for setting in self.settings)
         if unsettled and self.is_random:
             if is_overload:
-                advice = "Lower the load, or set --capacity."
+                advice = f"Lower the load, or set {opt.capacity}."
             elif isinstance(self.settings[0].workload, Trace):
-                advice = "A log need not settle: for its own figures, leave out --warmup."
+                advice = f"A log need not settle: for its own figures, leave out {opt.warmup}."
             else:
                 advice = f"Lengthen the run, as with {longer_run(estimations, self.aims)}."
             said.append(
-                f"{subject}, so the intervals cannot be trusted as steady-state figures. {advice}"
+                Notice(
+                    "not-settled",
+                    f"{subject}, so the intervals cannot be trusted as steady-state figures.",
+                    f"{advice}",
+                )
             )
         elif unsettled:
-            said.append(f"{subject}: these are not steady-state figures.")
+            said.append(Notice("not-settled", f"{subject}: these are not steady-state figures."))
         if any(np.isnan(found.samples["mean_response"]).any() for found in estimations):
             said.append(
-                "No job completed in some replications, and the response times leave those out. "
-                "Lengthen the run."
+                Notice(
+                    "no-job-completed",
+                    "No job completed in some replications, and the response times leave those "
+                    "out.",
+                    "Lengthen the run.",
+                )
             )
         if self.is_random:
             said += interval_warnings(estimations, self.aims, settled=is_overload)
         elif self.options.asks_for_intervals:
             said.append(
-                "A replay is exact, so it runs once and has no intervals. To see how much its "
-                "figures owe to chance, add --resample auto."
+                Notice(
+                    "replay-is-exact",
+                    "A replay is exact, so it runs once and has no intervals.",
+                    f"To see how much its figures owe to chance, add {opt.resample('auto')}.",
+                )
             )
         return (*said, *self._warnings)
 
@@ -254,8 +266,12 @@ class Experiment:
         if max(needed.values()) > self.replications >= most:
             short = dict.fromkeys(aim.key for aim in needed if needed[aim] > self.replications)
             self._warnings.append(
-                f"--precision {precision:g} was not reached within the cap of {most:,} "
-                f"replications, for {' and '.join(short)}. Lengthen each run with --end or --jobs."
+                Notice(
+                    "precision-not-reached",
+                    f"{opt.precision(format(precision, 'g'))} was not reached within the cap of "
+                    f"{most:,} replications, for {' and '.join(short)}.",
+                    f"Lengthen each run with {opt.end} or {opt.jobs}.",
+                )
             )
         return min(max(needed.values()), most)
 
@@ -268,15 +284,18 @@ def open_experiment(
     is_random = any(setting.is_random for setting in settings)
     if is_random and options.replications < 2:
         raise InputError(
-            "--replications must be at least 2: one replication gives no interval.\n"
-            "For a single run, use `tracesim random`."
+            f"{opt.replications} must be at least 2: one replication gives no interval.",
+            "For a single run, use `tracesim random`.",
         )
     if settings[0].workload.block and options.replications < 10:
-        raise InputError("--resample needs --replications of at least 10, to see the spread.")
+        raise InputError(
+            f"{opt.resample} needs {opt.replications} of at least 10, to see the spread."
+        )
     if settings[0].workload.block and options.precision:
         raise InputError(
-            "--precision cannot narrow the intervals of --resample: only a longer log can.\n"
-            "Leave it out."
+            f"{opt.precision} cannot narrow the intervals of {opt.resample}: only a longer log "
+            "can.",
+            "Leave it out.",
         )
     replications = options.replications if is_random else 1
     jobs = sum(setting.workload.expected_jobs for setting in settings)

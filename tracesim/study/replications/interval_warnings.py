@@ -6,6 +6,7 @@ import numpy as np
 
 from tracesim.engine.setting import Setting
 from tracesim.model import PREEMPTIVE
+from tracesim.notices import Notice, opt
 from tracesim.study.replications import lengths
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.model_warnings import some_of
@@ -13,13 +14,22 @@ from tracesim.study.replications.options import Aim
 from tracesim.variates.base import Distribution
 from tracesim.workload.random_jobs import RandomWorkload
 
+# The codes of all warnings that put the intervals in doubt.
+UNTRUSTED = {
+    "run-too-short",
+    "few-slow-jobs",
+    "resamples-unlike-log",
+    "heavy-tail",
+    "not-settled",
+    "resamples-off-schedule",
+}
 _FEWEST_CLUMPS = 10  # of slow jobs, beyond a percentile
 _DOMINANT = 0.08  # the share of a sum's variance that its largest term may have
 
 
 def interval_warnings(
     estimations: Sequence[Estimation], aims: Sequence[Aim], *, settled: bool
-) -> list[str]:
+) -> list[Notice]:
     """A study that has not `settled` already says that its runs are too short."""
     too_short = _too_short(estimations, aims)
     few = [] if too_short else [doubt for aim in aims for doubt in _few_slow_jobs(estimations, aim)]
@@ -43,19 +53,22 @@ def where(count: int, estimations: Sequence[Estimation]) -> str:
     return f" in {some_of(count, estimations)}" if len(estimations) > 1 else ""
 
 
-def _too_short(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[str]:
+def _too_short(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[Notice]:
     sizes = [lengths.least_effective_size(found, aims) for found in estimations]
     if not (short := [size for size in sizes if size < lengths.TOO_LITTLE]):
         return []
     return [
-        f"The runs are too short{where(len(short), estimations)}, so the intervals cannot be "
-        "trusted: "
-        f"a run is worth only about {max(min(short), 1):.0f} independent jobs, and needs "
-        f"{lengths.TOO_LITTLE}. Try {longer_run(estimations, aims)}."
+        Notice(
+            "run-too-short",
+            f"The runs are too short{where(len(short), estimations)}, so the intervals cannot be "
+            f"trusted: a run is worth only about {max(min(short), 1):.0f} independent jobs, and "
+            f"needs {lengths.TOO_LITTLE}.",
+            f"Try {longer_run(estimations, aims)}.",
+        )
     ]
 
 
-def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[str]:
+def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[Notice]:
     few = [
         (found.clumps[aim.key], found.outcomes.runs)
         for found in estimations
@@ -66,14 +79,18 @@ def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[str]:
     if not few:
         return []
     clumps, runs = min(few)
+    enough = round(lengths.rounded_up(runs * 3 * _FEWEST_CLUMPS / max(clumps, 1)))
     return [
-        f"The interval of {aim.key} cannot be trusted{where(len(few), estimations)}, as too few "
-        f"slow jobs were seen. Try --replications "
-        f"{lengths.rounded_up(runs * 3 * _FEWEST_CLUMPS / max(clumps, 1)):.0f}, or longer runs."
+        Notice(
+            "few-slow-jobs",
+            f"The interval of {aim.key} cannot be trusted{where(len(few), estimations)}, as too "
+            "few slow jobs were seen.",
+            f"Try {opt.replications(enough)}, or longer runs.",
+        )
     ]
 
 
-def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[str]:
+def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[Notice]:
     """Blocks in another order can make sudden rises that the log itself does not have."""
     if not estimations[0].setting.workload.block:
         return []
@@ -82,14 +99,18 @@ def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> l
             own, typical = found.estimates.get(key), found.mean_of(key)
             if own and own.half_width > 0 and (typical < own.low or typical > own.high):
                 return [
-                    f"The interval of {key} cannot be trusted: the resampled logs are unlike the "
-                    f"log, and give {typical:,.4g} on average against its {own.mean:,.4g}. Try "
-                    "longer blocks in --resample, or --start-on all if the log begins quietly."
+                    Notice(
+                        "resamples-unlike-log",
+                        f"The interval of {key} cannot be trusted: the resampled logs are unlike "
+                        f"the log, and give {typical:,.4g} on average against its {own.mean:,.4g}.",
+                        f"Try longer blocks in {opt.resample}, or {opt.start_on('all')} if the log "
+                        "begins quietly.",
+                    )
                 ]
     return []
 
 
-def _heavy_tail(estimations: Sequence[Estimation]) -> list[str]:
+def _heavy_tail(estimations: Sequence[Estimation]) -> list[Notice]:
     """Replications cannot show this: they look steadiest when the giants have stayed away."""
     heavy = [
         tail for found in estimations if (tail := _tail_of(found.setting, found.outcomes.runs))
@@ -97,10 +118,14 @@ def _heavy_tail(estimations: Sequence[Estimation]) -> list[str]:
     if not heavy:
         return []
     return [
-        f"{heavy[0]} have so heavy a tail{where(len(heavy), estimations)} that a few giants decide "
-        "the means, and the intervals cannot be trusted: they miss more often than they say. "
-        "Longer runs help only slowly. Go by the median or by theory, or use a distribution with "
-        "a bound."
+        Notice(
+            "heavy-tail",
+            f"{heavy[0]} have so heavy a tail{where(len(heavy), estimations)} that a few giants "
+            "decide the means, and the intervals cannot be trusted: they miss more often than they "
+            "say.",
+            "Longer runs help only slowly. Go by the median or by theory, or use a distribution "
+            "with a bound.",
+        )
     ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS, TOTALS, WORST, split_scope
+from tracesim.notices import opt
 from tracesim.stats.rare import clumps_unseen
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.options import Aim, StudyOptions
@@ -85,4 +86,4 @@ def better_length(setting: Setting, factor: float) -> str:
     """The option that makes the runs so many times as long."""
     workload = setting.workload
     name, length = ("end", workload.end) if workload.end else ("jobs", workload.expected_jobs)
-    return f"--{name} {rounded_up(length * factor):.0f}"
+    return opt[name](format(rounded_up(length * factor), ".0f"))

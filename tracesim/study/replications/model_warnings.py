@@ -5,6 +5,7 @@ from collections.abc import Sequence, Sized
 
 from tracesim.engine.setting import Setting
 from tracesim.model.schedule import DAY
+from tracesim.notices import Notice, opt
 from tracesim.workload.trace import Trace
 
 _SUSPICIOUSLY_LIGHT = 1e-3  # reading milliseconds as seconds puts any stable load below this
@@ -13,7 +14,7 @@ _A_CEILING = 500  # slots
 _DEAR = 0.05  # for a second
 
 
-def model_warnings(settings: Sequence[Setting], replications: int = 1) -> list[str]:
+def model_warnings(settings: Sequence[Setting], replications: int = 1) -> list[Notice]:
     first = settings[0].workload
     read = list(first.source.warnings) if isinstance(first, Trace) else []
     return [
@@ -32,7 +33,7 @@ def some_of(count: int, settings: Sized) -> str:
     return f"{count:,} of the {len(settings):,} settings"
 
 
-def _overload(settings: Sequence[Setting]) -> list[str]:
+def _overload(settings: Sequence[Setting]) -> list[Notice]:
     overloaded = sum(setting.overloaded for setting in settings)
     if not overloaded:
         return []
@@ -42,12 +43,15 @@ def _overload(settings: Sequence[Setting]) -> list[str]:
         else f"The load is 1 or more in {some_of(overloaded, settings)}"
     )
     return [
-        f"{subject}, so there is no steady state: the queue grows without end, and the figures "
-        "depend on the length of the run."
+        Notice(
+            "overload",
+            f"{subject}, so there is no steady state: the queue grows without end, and the figures "
+            "depend on the length of the run.",
+        )
     ]
 
 
-def _wrong_unit(settings: Sequence[Setting]) -> list[str]:
+def _wrong_unit(settings: Sequence[Setting]) -> list[Notice]:
     trace = settings[0].workload
     loads = [setting.load for setting in settings]
     if not (isinstance(trace, Trace) and trace.source.is_log) or math.isnan(loads[0]):
@@ -61,29 +65,42 @@ def _wrong_unit(settings: Sequence[Setting]) -> list[str]:
     farm, is_bare = setting.farm, trace.source.has_bare_sizes
     smaller = (("ms", 1e3), ("us", 1e6), ("ns", 1e9))
     unit, factor = next((pair for pair in smaller if load < pair[1]), smaller[-1])
-    units = "a unit may be wrong: see --service-unit and --arrival-unit"
+    units = f"{opt.service_unit} and {opt.arrival_unit}"
+    cause = " If that is a surprise, a unit may be wrong"
     if is_near:
-        cause = f"it needs more --servers or a higher --speed. Or {units}"
+        cause = ""
+        advice = (
+            f"If that is a surprise, it needs more {opt.servers} or a higher {opt.speed}. Or a "
+            f"unit may be wrong: see {units}."
+        )
     elif farm.speed != 1:
-        cause = f"check --speed {farm.speed:g}, which divides every size. Or {units}"
+        cause = ""
+        advice = (
+            f"If that is a surprise, check {opt.speed(f'{farm.speed:g}')}, which divides every "
+            f"size. Or a unit may be wrong: see {units}."
+        )
     elif load >= 1 and is_bare and trace.time_unit:
-        cause = (
-            f"a unit may be wrong, as the sizes were taken as seconds. With --service-unit {unit} "
-            f"it is {load / factor:.2g}. If they count tokens or bytes, --speed is how many a "
-            "server does in a second"
+        cause += ", as the sizes were taken as seconds."
+        advice = (
+            f"With {opt.service_unit(unit)} it is {load / factor:.2g}. If they count tokens or "
+            f"bytes, {opt.speed} is how many a server does in a second."
         )
     elif load < 1 and not trace.time_unit:
-        cause = "a unit may be wrong, as arrivals and sizes must share one: see --arrival-unit, "
-        cause += "--service-unit and --speed"
+        cause += ", as arrivals and sizes must share one."
+        advice = f"See {opt.arrival_unit}, {opt.service_unit} and {opt.speed}."
     else:
-        cause = f"{units}. Or check --servers and --speed"
+        cause += "."
+        advice = f"See {units}. Or check {opt.servers} and {opt.speed}."
     if load < 1:
-        return [f"The log's offered load is only {load:.2g}. If that is a surprise, {cause}."]
+        return [
+            Notice("load-very-low", f"The log's offered load is only {load:.2g}.{cause}", advice)
+        ]
     effect = "some jobs are never served" if setting.is_bounded else "there is no steady state"
-    return [
+    fact = (
         f"The log's offered load is {load:,.4g}: more work arrives than the servers can do, so "
-        f"{effect}. If that is a surprise, {cause}."
-    ]
+        f"{effect}.{cause}"
+    )
+    return [Notice("log-overloads", fact, advice)]
 
 
 def _has_only_a_ceiling(setting: Setting) -> bool:
@@ -93,27 +110,33 @@ def _has_only_a_ceiling(setting: Setting) -> bool:
     return bool(is_elastic) and slots >= _A_CEILING and setting.load * slots > _SUSPICIOUSLY_LIGHT
 
 
-def _price_by_the_second(settings: Sequence[Setting]) -> list[str]:
+def _price_by_the_second(settings: Sequence[Setting]) -> list[Notice]:
     price = settings[0].farm.price or 0.0
     if settings[0].workload.time_unit != "s" or price < _DEAR or round(price, 4) != price:
         return []
     return [
-        f"The price is for each second, which makes {price * 3600:,.6g} a server-hour. If it is by "
-        f"the hour, write --price {price:g}/h."
+        Notice(
+            "price-per-second",
+            f"The price is for each second, which makes {price * 3600:,.6g} a server-hour.",
+            f"If it is by the hour, write {opt.price(f'{price:g}/h')}.",
+        )
     ]
 
 
-def _unused_priority(settings: Sequence[Setting]) -> list[str]:
+def _unused_priority(settings: Sequence[Setting]) -> list[Notice]:
     farm = settings[0].farm
     if not farm.priority or any(one.farm.discipline.startswith("priority") for one in settings):
         return []
     return [
-        f"--priority has no effect under {farm.discipline}. To serve the highest class first, add "
-        "--discipline priority."
+        Notice(
+            "option-unused",
+            f"{opt.priority} has no effect under {farm.discipline}.",
+            f"To serve the highest class first, add {opt.discipline('priority')}.",
+        )
     ]
 
 
-def _shuffled_hours(settings: Sequence[Setting]) -> list[str]:
+def _shuffled_hours(settings: Sequence[Setting]) -> list[Notice]:
     def is_out_of_step(setting: Setting) -> bool:
         schedule, block = setting.farm.schedule, setting.workload.block
         if not (schedule and block and len(set(schedule.servers)) > 1):
@@ -123,23 +146,30 @@ def _shuffled_hours(settings: Sequence[Setting]) -> list[str]:
     if not any(map(is_out_of_step, settings)):
         return []
     return [
-        "The intervals cannot be trusted: --resample moves jobs to hours for which --schedule has "
-        "other servers. They keep in step only under a schedule by the time of day, with blocks of "
-        "whole days."
+        Notice(
+            "resamples-off-schedule",
+            f"The intervals cannot be trusted: {opt.resample} moves jobs to hours for which "
+            f"{opt.schedule} has other servers. They keep in step only under a schedule by the "
+            "time of day, with blocks of whole days.",
+        )
     ]
 
 
-def _crowded_copies(settings: Sequence[Setting]) -> list[str]:
+def _crowded_copies(settings: Sequence[Setting]) -> list[Notice]:
     logs = ((one.workload, one.farm.speed) for one in settings)
     if not any(isinstance(log, Trace) and log.copies_meet(speed) for log, speed in logs):
         return []
     return [
-        "These jobs are long, and --traffic can move their copies only a little without blurring "
-        "the log's shape. A job often meets its own copy, so the waits are on the high side."
+        Notice(
+            "copies-overlap",
+            f"These jobs are long, and {opt.traffic} can move their copies only a little without "
+            "blurring the log's shape. A job often meets its own copy, so the waits are on the "
+            "high side.",
+        )
     ]
 
 
-def _period(settings: Sequence[Setting], replications: int) -> list[str]:
+def _period(settings: Sequence[Setting], replications: int) -> list[Notice]:
     longest = max(
         (setting.workload for setting in settings),
         key=lambda workload: workload.expected_jobs * workload.draws_per_job,

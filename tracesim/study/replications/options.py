@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypedDict
 
 from tracesim import limits
 from tracesim.errors import InputError
+from tracesim.notices import opt
 from tracesim.stats.intervals import confidence_level
 from tracesim.study.workers.runners import Progress
 from tracesim.text import values
@@ -72,32 +73,32 @@ class StudyOptions:
         if others:
             known = ", ".join(StudyKeywords.__annotations__)
             raise InputError(
-                f"A study has no option {' or '.join(others)}: it takes {known}.\n"
-                "The model's options go to Farm, RandomWorkload or scenario."
+                f"A study has no option {' or '.join(others)}: it takes {known}.",
+                "The model's options go to Farm, RandomWorkload or scenario.",
             )
         vars(self).update(
             replications=values.count(
-                30 if replications is None else replications, "--replications", least=1
+                30 if replications is None else replications, opt.replications, least=1
             ),
             warmup=None if warmup is None else warmup_option(warmup),
             confidence=confidence_level(confidence),
-            precision=values.optional_positive(precision, "--precision"),
+            precision=values.optional_positive(precision, opt.precision),
             metric=metric,
-            by=None if by is None else values.duration(by, "--by", positive=True),
-            observers=values.optional_positive(observers, "--observers"),
-            workers=None if workers is None else values.count(workers, "--workers", least=1),
+            by=None if by is None else values.duration(by, opt.by, positive=True),
+            observers=values.optional_positive(observers, opt.observers),
+            workers=None if workers is None else values.count(workers, opt.workers, least=1),
             scheduler=scheduler,
             executor=executor,
             progress=progress,
         )
         is_several = replications is not None and self.replications > 1
         vars(self)["asks_for_intervals"] = is_several or precision is not None
-        limits.REPLICATIONS.check(self.replications, "--replications", "Use fewer, longer runs.")
-        limits.WORKERS.check(self.workers or 0, "--workers", "Use about one for each core.")
+        limits.REPLICATIONS.check(self.replications, opt.replications, "Use fewer, longer runs.")
+        limits.WORKERS.check(self.workers or 0, opt.workers, "Use about one for each core.")
         if self.precision and self.precision >= 1:
             raise InputError(
-                f"--precision is a share of the mean, but it is {self.precision:g}. "
-                "For 1%, write 0.01."
+                f"{opt.precision} is a share of the mean, but it is {self.precision:g}. For 1%, "
+                "write 0.01."
             )
         if scheduler is not None and executor is not None:
             raise InputError("Give a scheduler or an executor, not both.")
@@ -107,6 +108,6 @@ def warmup_option(value: object) -> int | Literal["auto"]:
     if str(value).strip().lower() == "auto":
         return "auto"
     try:
-        return values.count(value, "--warmup")
+        return values.count(value, opt.warmup)
     except InputError as error:
-        raise InputError(f"{error.message} Give a number of arrivals, or auto.") from None
+        raise InputError(f"{error.text} Give a number of arrivals, or auto.") from None

@@ -6,6 +6,7 @@ import numpy as np
 
 from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS, split_scope
+from tracesim.notices import Notice, opt
 from tracesim.study.replications.tasks import Plan, Replications
 from tracesim.workload.trace import Trace
 
@@ -24,7 +25,7 @@ def cold_start(
     warmup: int,
     named: Iterable[str] = (),
     by: float | None = None,
-) -> list[str]:
+) -> list[Notice]:
     """A warning, if replication 0 with these `metrics` would be much quicker from a warm start.
 
     `named` are the figures that the user asked about.
@@ -45,9 +46,13 @@ def cold_start(
             is_time = METRICS[split_scope(key)[1]].quantity == "time"
             unit = f" {log.time_unit}" if log.time_unit and is_time else ""
             return [
-                f"The replay starts with its servers off, and that decides {_WATCHED.get(key, key)}"
-                f": it is {metrics[key]:,.5g}{unit}, against {quicker[key][0]:,.5g}{unit} from a "
-                "warm start. For a service that was already running, add --start-on all."
+                Notice(
+                    "cold-start",
+                    "The replay starts with its servers off, and that decides "
+                    f"{_WATCHED.get(key, key)}: it is {metrics[key]:,.5g}{unit}, against "
+                    f"{quicker[key][0]:,.5g}{unit} from a warm start.",
+                    f"For a service that was already running, add {opt.start_on('all')}.",
+                )
             ]
     return []
 

@@ -11,6 +11,7 @@ from typing import Any
 import tracesim
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError, quote
+from tracesim.notices import opt
 from tracesim.study.workers.local_cluster import interrupts_held, local_cluster
 from tracesim.study.workers.runners import Result, Runner, Task, run_elsewhere
 
@@ -60,7 +61,7 @@ class ClusterRunner(Runner):
         workers = self._ask("identity")["workers"]
         if not workers:
             return (
-                f"--scheduler: the cluster has had no worker for {WORKER_SECONDS} seconds.\n"
+                f"{opt.scheduler}: the cluster has had no worker for {WORKER_SECONDS} seconds.\n"
                 "Start one with `dask worker ADDRESS`."
             )
         # A paused worker finishes what it is running, so it may yet free its memory.
@@ -77,11 +78,11 @@ class ClusterRunner(Runner):
             return None
         worker = workers[stuck[0]]
         return (
-            f"--scheduler: the worker at {stuck[0]} is paused for lack of memory, and the study "
-            f"has waited {WORKER_SECONDS} seconds for it. It uses "
+            f"{opt.scheduler}: the worker at {stuck[0]} is paused for lack of memory, and the "
+            f"study has waited {WORKER_SECONDS} seconds for it. It uses "
             f"{worker['metrics']['memory'] / 1e6:,.0f} MB, and its limit is "
-            f"{worker['memory_limit'] / 1e6:,.0f} MB.\n"
-            "Run fewer workers on each machine, or raise `dask worker --memory-limit`."
+            f"{worker['memory_limit'] / 1e6:,.0f} MB.\nRun fewer workers on each machine, or raise "
+            "`dask worker --memory-limit`."
         )
 
     def _ask(self, question: str) -> Any:
@@ -93,8 +94,9 @@ class ClusterRunner(Runner):
             return self._client.sync(getattr(scheduler, question), callback_timeout=ANSWER_SECONDS)
         except TimeoutError:
             raise InputError(
-                f"--scheduler: {scheduler.address} has not answered for {ANSWER_SECONDS} seconds.\n"
-                "Check the scheduler and the network, and run the study again."
+                f"{opt.scheduler}: {scheduler.address} has not answered for {ANSWER_SECONDS} "
+                "seconds.",
+                "Check the scheduler and the network, and run the study again.",
             ) from None
 
     def _abandon(self, futures: Sequence[Any]) -> None:
@@ -112,8 +114,8 @@ def open_cluster(
             import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask distributed, which is not installed.\n"
-            'Install the extra tracesim[cluster], or run: pip install "dask[distributed]"'
+            f"{opt.scheduler} needs Dask distributed, which is not installed.",
+            'Install the extra tracesim[cluster], or run: pip install "dask[distributed]"',
         ) from None
     from distributed.client import FutureCancelledError
 
@@ -129,8 +131,8 @@ def open_cluster(
             yield ClusterRunner(client, settings)
         except (OSError, distributed.KilledWorker, FutureCancelledError) as error:
             raise InputError(
-                f"--scheduler: the cluster failed during the study ({type(error).__name__}).\n"
-                "Look at the logs of the scheduler and its workers, and run the study again."
+                f"{opt.scheduler}: the cluster failed during the study ({type(error).__name__}).",
+                "Look at the logs of the scheduler and its workers, and run the study again.",
             ) from error
 
 
@@ -158,9 +160,9 @@ def _connect(target: Any) -> Any:
         return Client(target, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(
-            f"--scheduler: cannot reach a Dask scheduler at {quote(target)}.\n"
+            f"{opt.scheduler}: cannot reach a Dask scheduler at {quote(target)}.",
             "Check that it is running and that the address is like tcp://HOST:8786, or use "
-            "--scheduler local."
+            f"{opt.scheduler('local')}.",
         ) from None
 
 
@@ -183,6 +185,6 @@ def _run_checked(task: Task[Result], settings: Sequence[Setting], version: str) 
 def _check_version(wanted: str, found: str, worker: str) -> None:
     if found != wanted:
         raise InputError(
-            f"{worker} has another version of tracesim ({found}) than this one ({wanted}).\n"
-            "Install the same version everywhere, so that the numbers agree."
+            f"{worker} has another version of tracesim ({found}) than this one ({wanted}).",
+            "Install the same version everywhere, so that the numbers agree.",
         )

@@ -59,8 +59,8 @@ class ClockReader:
             return cls(unit if unit in ("s", "m") else None)
         advice = f"Add {option} s for the first, or {option} m for the second."
         raise InputError(
-            f"{where}: {quote(short[0])} could be minutes and seconds, or hours and minutes.\n"
-            f"{advice if option else 'Write it as h:mm:ss.'}"
+            f"{where}: {quote(short[0])} could be minutes and seconds, or hours and minutes.",
+            f"{advice if option else 'Write it as h:mm:ss.'}",
         )
 
     def parse(self, cells: pl.Series) -> Parsed:

@@ -6,6 +6,7 @@ from functools import cache
 
 from tracesim import limits
 from tracesim.errors import InputError, quote
+from tracesim.notices import opt
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 FIELDS = (
@@ -90,7 +91,7 @@ def day_and_time(time_format: str | None) -> tuple[str | None, str | None]:
 
 def from_strftime(time_format: str) -> str:
     """A strftime pattern as a regular expression. It may leave the time of day unsaid."""
-    limits.PATTERN.check(len(time_format), "--time-format", "Shorten it.")
+    limits.PATTERN.check(len(time_format), opt.time_format, "Shorten it.")
     spelled = re.sub(r"%[-#:]", "%", time_format.strip())
     spelled = re.sub(r"%S(?:[.,]%[369]?f|%\.[369]?f)", "%S", spelled)
     spelled = re.sub("%.", lambda found: _SHORTHANDS.get(found[0], found[0]), spelled)
@@ -105,8 +106,8 @@ def from_strftime(time_format: str) -> str:
     groups = re.findall(r"\(\?P<(\w+)>", pattern)
     if not groups or len(set(groups)) < len(groups):
         raise InputError(
-            f"--time-format: {quote(time_format)} must name each part of a date once.\n"
-            "Write it like '%d/%m/%Y %H:%M:%S'."
+            f"{opt.time_format}: {quote(time_format)} must name each part of a date once.",
+            "Write it like '%d/%m/%Y %H:%M:%S'.",
         )
     return _whole(pattern, _TIME if set(groups) <= {"year", "month", "day"} else "")
 
@@ -118,8 +119,8 @@ def _translated(token: str, time_format: str) -> str:
         return f"\\{token}" if token in r"\.+*?()|[]{}^$" else token
     if token[1:] not in _DIRECTIVES:
         raise InputError(
-            f"--time-format: {quote(time_format)} has {token}, which is not supported.\n"
-            f"Use {' '.join(f'%{letter}' for letter in _DIRECTIVES)}."
+            f"{opt.time_format}: {quote(time_format)} has {token}, which is not supported.",
+            f"Use {' '.join(f'%{letter}' for letter in _DIRECTIVES)}.",
         )
     return _DIRECTIVES[token[1:]]
 

@@ -20,6 +20,7 @@ from tracesim.files.log.cells.parsed import (
     hour_of_day,
 )
 from tracesim.files.log.table import InDoubtError, Table, as_text
+from tracesim.notices import opt
 from tracesim.times.ticks import Ticks
 
 _YEARS = (1901, 2190)  # any two instants in these differ by less than 2^63 nanoseconds
@@ -89,10 +90,10 @@ class DateReader:
         if re.search(r":[0-9]{2}\S* (?![AP]M|UTC|GMT)[A-Z]{3,5}\b", text):
             return "names a time zone, which can be ambiguous. Write its offset, such as -05:00"
         if self.time_format:
-            return "is not a date that fits --time-format"
+            return f"is not a date that fits {opt.time_format}"
         if date_patterns.is_date(text):
             return f"is not a date like the others, from {_YEARS[0]} to {_YEARS[1]}"
-        return "is not a date (--time-format describes unusual ones)"
+        return f"is not a date ({opt.time_format} describes unusual ones)"
 
     def _texts(self, cells: pl.Series) -> pl.Series:
         digits = date_patterns.digits_in(self.time_format or "")
@@ -163,8 +164,8 @@ def find_order(table: Table, columns: Sequence[int]) -> str | None:
                 return MONTH_FIRST
             if len(fields["year"][0]) == 2 and fields["year"].n_unique() > one.n_unique():
                 raise InputError(
-                    f"{where}: {quote(text)} could begin with the year or with the day.\n"
-                    "Add --time-format with a pattern such as %y/%m/%d or %d/%m/%y."
+                    f"{where}: {quote(text)} could begin with the year or with the day.",
+                    f"Add {opt.time_format} with a pattern such as %y/%m/%d or %d/%m/%y.",
                 )
             if (one > 12).any():
                 return DAY_FIRST
@@ -180,8 +181,8 @@ def _two_orders(where: str, text: str) -> InDoubtError:
     one, other, year = found.groups() if found else ("/", "/", "2026")
     rest = other + ("%Y" if len(year) == 4 else "%y")
     return InDoubtError(
-        f"{where}: {quote(text)} could have the day or the month first, and no day is above 12.\n"
-        f"Add --time-format '%d{one}%m{rest}' or --time-format '%m{one}%d{rest}'."
+        f"{where}: {quote(text)} could have the day or the month first, and no day is above 12.",
+        f"Add {opt.time_format(f'%d{one}%m{rest}')} or {opt.time_format(f'%m{one}%d{rest}')}.",
     )
 
 

@@ -9,6 +9,7 @@ import polars as pl
 from tracesim import limits
 from tracesim.files.log.cells.parsed import Parsed
 from tracesim.files.log.table import as_text
+from tracesim.notices import opt
 
 _WHOLE = re.compile(r"^(-?[0-9]+)[.,]0{1,2}$")  # as a column with an empty cell is saved
 
@@ -38,5 +39,5 @@ class LabelReader:
     def _check(self, count: int) -> None:
         if self.are_classes and count > limits.CLASSES.most + 1:  # one may be a repeated header
             limits.CLASSES.check(
-                count, self.where, "Give --class-column a column with fewer distinct values."
+                count, self.where, f"Give {opt.class_column} a column with fewer distinct values."
             )

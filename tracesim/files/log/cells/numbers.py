@@ -9,6 +9,7 @@ import polars as pl
 from tracesim import limits
 from tracesim.files.log.cells.parsed import Parsed
 from tracesim.files.log.table import InDoubtError, Table
+from tracesim.notices import opt
 from tracesim.text import numerals
 from tracesim.text.columns import DIGITS_IN_A_DOUBLE, MOST_EXACT_DECIMALS
 from tracesim.times.ticks import Ticks
@@ -42,7 +43,7 @@ class NumberReader:
             too_large = f"is past the limit of {limits.LARGEST_NUMBER:g}"
             return "is negative" if float(plain) < 0 else too_large
         if numerals.is_number(text):
-            return "has another decimal mark than the rows above it (--decimal sets the mark)"
+            return f"has another decimal mark than the rows above it ({opt.decimal} sets the mark)"
         return "is not a number"
 
     def _plain(self, cells: pl.Series) -> pl.Series:
@@ -78,7 +79,7 @@ def find_decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
         if doubt is None:
             return None
     if doubt:
-        raise InDoubtError(doubt.message)
+        raise InDoubtError(doubt.fact, doubt.advice)
     return None
 
 

@@ -16,11 +16,12 @@ from tracesim.files.log.cells.numbers import NumberReader, find_decimal_mark
 from tracesim.files.log.cells.parsed import CellReader
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import InDoubtError, Table
+from tracesim.notices import opt
 from tracesim.text import numerals
 
-_INSTEAD_OF_DATES = {
-    "--arrival-unit": "Leave out --gaps.",
-    "--service-unit": "If they are the times at which jobs end, give it to --finish-column.",
+_INSTEAD_OF_DATES: dict[str | None, str] = {
+    opt.arrival_unit: f"Leave out {opt.gaps}.",
+    opt.service_unit: f"If they are the times at which jobs end, give it to {opt.finish_column}.",
     None: "Write each like 90 or 0:01:30.",
 }
 
@@ -66,7 +67,7 @@ def choose_readers(
     for at in dates:
         if not roles[at].is_moment:
             advice = _INSTEAD_OF_DATES[roles[at].unit_option]
-            raise InputError(f"{table.whole(at)} holds dates, not lengths of time.\n{advice}")
+            raise InputError(f"{table.whole(at)} holds dates, not lengths of time.", advice)
     unsaid = [at for at in dates if not roles[at].time_format]
     mark = options.decimal or _shown(find_decimal_mark, table, numbers, habits.mark)
     order = _shown(find_order, table, unsaid, habits.order)

@@ -92,8 +92,9 @@ def _text_table(
                 return read_patterned(log, pattern)
         if options.format != "plain" and _BARE_REPORT.search(head):
             raise InputError(
-                f"{log.name} has Lambda's REPORT lines, but no timestamp on them.\nSave each with "
-                "its time, as CloudWatch's CSV and JSON exports and aws logs tail do."
+                f"{log.name} has Lambda's REPORT lines, but no timestamp on them.",
+                "Save each with its time, as CloudWatch's CSV and JSON exports and aws logs tail "
+                "do.",
             )
         if known and (inner := without_prefixes(log, head)):
             return read_json_lines(inner, _head(inner), options)

@@ -11,6 +11,7 @@ from tracesim.files.log.containers.opening import LogFile
 from tracesim.files.log.names import Meaning, meaning_of
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, NoJobsError, Row, Table
+from tracesim.notices import opt
 
 _START = re.compile(
     r"(?:\s*+(?:#|//|;).*+)*+\s*+"
@@ -66,8 +67,8 @@ def _values(log: LogFile, options: LogOptions) -> list[Any]:
     except (ValueError, RecursionError) as error:
         line = getattr(error, "lineno", 1)
         raise InputError(
-            f"{log.name}, line {line}: the JSON is cut short or damaged.\nCorrect it, or save it "
-            "again."
+            f"{log.name}, line {line}: the JSON is cut short or damaged.",
+            "Correct it, or save it again.",
         ) from None
     return found
 
@@ -79,7 +80,7 @@ def _choose_array(values: list[Any], name: str, options: LogOptions) -> tuple[st
             arrays.setdefault(key, []).extend(items)
     if options.sheet is not None:
         if (key := str(options.sheet)) not in arrays:
-            raise unknown("--sheet", key, arrays)
+            raise unknown(opt.sheet, key, arrays)
         return key, arrays[key]
     if "log.entries" in arrays:  # HAR, whose pages have times too
         return "log.entries", arrays["log.entries"]
@@ -91,8 +92,8 @@ def _choose_array(values: list[Any], name: str, options: LogOptions) -> tuple[st
     likely = [key for key, merit in merits.items() if merit == best]
     if len(likely) > 1:
         raise InputError(
-            f"{name} has arrays under {', '.join(map(quote, likely[:10]))}.\n"
-            "Choose one with --sheet."
+            f"{name} has arrays under {', '.join(map(quote, likely[:10]))}.",
+            f"Choose one with {opt.sheet}.",
         )
     return (likely[0], arrays[likely[0]]) if likely else ("", [])
 

@@ -58,8 +58,8 @@ def read_json_lines(log: LogFile, head: str, options: LogOptions) -> Table:
         paths |= paths_in(later)
     if not paths:
         raise InputError(
-            f"{log.name} looks like JSON, but not like JSON Lines.\n"
-            'Put one whole object on each line, such as {"arrival": 10, "service": 1}.'
+            f"{log.name} looks like JSON, but not like JSON Lines.",
+            'Put one whole object on each line, such as {"arrival": 10, "service": 1}.',
         )
     keys, batches = list(paths), partial(_batches, log, paths, decoder_for(head, options))
 

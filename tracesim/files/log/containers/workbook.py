@@ -22,6 +22,7 @@ from tracesim.files.log.containers.text.header import (
 )
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, Row, Table, narrowed, trimmed
+from tracesim.notices import opt
 from tracesim.text import numerals
 
 # A length of time comes as a date near the start of either of the two date systems.
@@ -46,8 +47,8 @@ def read_workbook(log: LogFile, options: LogOptions) -> Table:
     def batches(columns: Sequence[int]) -> Iterator[Batch]:
         for at in uncalculated.intersection(columns):
             raise InputError(
-                f"{table.whole(at)}: its formulas were never calculated.\n"
-                "Open the workbook in a spreadsheet, and save it again."
+                f"{table.whole(at)}: its formulas were never calculated.",
+                "Open the workbook in a spreadsheet, and save it again.",
             )
         return sheet.batches(columns)
 
@@ -90,7 +91,7 @@ def _choose_sheet(book: fastexcel.ExcelReader, name: str, options: LogOptions) -
         by_key = {str(number): title for number, title in enumerate(titles, 1)}
         by_key |= {title.strip().casefold(): title for title in titles}
         if (title := by_key.get(str(options.sheet).strip().casefold())) is None:
-            raise unknown("--sheet", options.sheet, titles)
+            raise unknown(opt.sheet, options.sheet, titles)
         titles = [title]
     sheets = [sheet for title in titles if (sheet := _load(book, title, options))]
     likely = [sheet for sheet in sheets if sheet.layout.known_names and sheet.layout.digits]
@@ -99,8 +100,8 @@ def _choose_sheet(book: fastexcel.ExcelReader, name: str, options: LogOptions) -
         raise InputError(f"{name} has no table of times. A log has a row for each job.")
     if len(likely) > 1:
         raise InputError(
-            f"{name} has tables on the sheets {', '.join(quote(s.name) for s in likely[:10])}.\n"
-            "Choose one with --sheet."
+            f"{name} has tables on the sheets {', '.join(quote(s.name) for s in likely[:10])}.",
+            f"Choose one with {opt.sheet}.",
         )
     return likely[0]
 

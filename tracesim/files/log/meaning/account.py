@@ -13,6 +13,7 @@ from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Table, counted
 from tracesim.model.words import AT_SPEED_1
+from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
 
 _LONG_UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60))
@@ -66,32 +67,46 @@ def rows_passed_over(tally: Tally, name: str) -> list[str]:
     return [*tally.sentence(), *_skipped(tally, name), *([comments] if tally.comments else [])]
 
 
-def lost_rows(tally: Tally, name: str) -> list[str]:
+def lost_rows(tally: Tally, name: str) -> list[Notice]:
     """Warnings for the rows that may have been jobs."""
     return [*tally.sentence(only_warnings=True), *_skipped(tally, name)]
 
 
-def _skipped(tally: Tally, name: str) -> list[str]:
+def _skipped(tally: Tally, name: str) -> list[Notice]:
     sentences = []
     if tally.unknown:
-        sentences.append(f"Skipped {counted(tally.unknown, 'job')} with an unknown time (-1).")
+        sentences.append(
+            Notice(
+                "rows-skipped",
+                f"Skipped {counted(tally.unknown, 'job')} with an unknown time (-1).",
+            )
+        )
     if tally.skipped:
         first = tally.first_skipped.removeprefix(f"{name}, ")
-        sentences.append(f"Skipped {counted(tally.skipped, 'invalid row')}, the first at {first}.")
+        sentences.append(
+            Notice(
+                "rows-skipped",
+                f"Skipped {counted(tally.skipped, 'invalid row')}, the first at {first}.",
+            )
+        )
     return sentences
 
 
-def hidden_rows(rows: Rows) -> list[str]:
+def hidden_rows(rows: Rows) -> list[Notice]:
     if not rows.hidden:
         return []
     return [
-        f"Passed over {counted(len(rows.hidden), 'row')} like a job, the first at "
-        f"{rows.table.place} {rows.hidden[0]}. A row that starts with # is a comment, and rows "
-        "between two quotes are one cell. Remove those marks if the rows are jobs."
+        Notice(
+            "rows-hidden",
+            f"Passed over {counted(len(rows.hidden), 'row')} like a job, the first at "
+            f"{rows.table.place} {rows.hidden[0]}. A row that starts with # is a comment, and rows "
+            "between two quotes are one cell.",
+            "Remove those marks if the rows are jobs.",
+        )
     ]
 
 
-def coarse_stamps(rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None) -> list[str]:
+def coarse_stamps(rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None) -> list[Notice]:
     """Warnings for dates that have lost their times of day, or the digits that matter."""
     stamps, sample = rows.values[choice.arrival], rows.samples[choice.arrival]
     if not unit.has_day or len(stamps) < 2 or choice.counts is not None:
@@ -102,25 +117,39 @@ def coarse_stamps(rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None
         return not any(((c + shift) % step).any() for c in (stamps.counts[:1000], stamps.counts))
 
     if sample.dtype == pl.String and sample.str.contains(r"^1[.,][0-9]{1,5}E\+[0-9]+$").all():
-        return [f"A spreadsheet has rounded the times, as in {sample[0]}. Use the original file."]
+        return [
+            Notice(
+                "coarse-times",
+                f"A spreadsheet has rounded the times, as in {sample[0]}.",
+                "Use the original file.",
+            )
+        ]
     if are_multiples(86_400):
         return [
-            "The arrivals are whole days, so each day's jobs come at one instant. If another "
-            "column has the time of day as h:mm:ss, give it to --arrival-column."
+            Notice(
+                "coarse-times",
+                "The arrivals are whole days, so each day's jobs come at one instant.",
+                "If another column has the time of day as h:mm:ss, give it to "
+                f"{opt.arrival_column}.",
+            )
         ]
     if rows.table.tool and choice.service is not None and are_multiples(1):
         sizes = rows.values[choice.service]
         if np.median(sizes.counts[:1000]) < sizes.per_unit:
             return [
-                "The stamps are whole seconds and most jobs are shorter, so each second's jobs "
-                "come in a bunch and wait longer than they did. Log finer stamps if you can."
+                Notice(
+                    "coarse-times",
+                    "The stamps are whole seconds and most jobs are shorter, so each second's jobs "
+                    "come in a bunch and wait longer than they did.",
+                    "Log finer stamps if you can.",
+                )
             ]
     return []
 
 
 def unused_options(
     rows: Rows, choice: Choice, units: dict[int, Unit], options: LogOptions
-) -> list[str]:
+) -> list[Notice]:
     """Warnings for options that the cells made needless."""
 
     def needs_a_unit(*columns: int | None) -> bool:
@@ -140,47 +169,60 @@ def unused_options(
         for at, reader in rows.readers.items()
     )
     unused = {
-        "--arrival-unit": options.arrival_unit and not needs_a_unit(*moments),
-        "--service-unit": options.service_unit and not needs_a_unit(*lengths),
-        "--time-format": options.time_format and not is_format_used,
+        opt.arrival_unit: options.arrival_unit and not needs_a_unit(*moments),
+        opt.service_unit: options.service_unit and not needs_a_unit(*lengths),
+        opt.time_format: options.time_format and not is_format_used,
     }
     return [
-        f"{option} was not used, as the cells themselves show how to read them."
+        Notice(
+            "option-unused",
+            f"{option} was not used, as the cells themselves show how to read them.",
+        )
         for option, is_unused in unused.items()
         if is_unused
     ]
 
 
-def sorted_rows(rows: Rows, early: NDArray[np.bool_]) -> str:
-    return (
+def sorted_rows(rows: Rows, early: NDArray[np.bool_]) -> Notice:
+    return Notice(
+        "rows-sorted",
         f"Sorted the jobs by arrival: {counted(int(early.sum()), 'row')} out of order, the first "
-        f"at {rows.table.place} {rows.lines[early.argmax() + 1]}."
+        f"at {rows.table.place} {rows.lines[early.argmax() + 1]}.",
     )
 
 
-def midnight(unit: Unit, choice: Choice, arrivals: Ticks) -> list[str]:
+def midnight(unit: Unit, choice: Choice, arrivals: Ticks) -> list[Notice]:
     """A warning for times of day that fall back by half a day or more."""
     if unit.described != TIMES_OF_DAY or choice.date is not None:
         return []
     if np.diff(arrivals.floats()).min() > -12 * 3600:
         return []
-    return ["The times seem to pass midnight, but were read as one day's. Add a date column."]
+    return [
+        Notice(
+            "past-midnight",
+            "The times seem to pass midnight, but were read as one day's.",
+            "Add a date column.",
+        )
+    ]
 
 
-def unit_warnings(rows: Rows, choice: Choice, units: dict[int, Unit]) -> list[str]:
+def unit_warnings(rows: Rows, choice: Choice, units: dict[int, Unit]) -> list[Notice]:
     table, arrival = rows.table, units[choice.arrival]
     warnings = [unit.warning for unit in units.values() if unit.warning]
     lengths = choice.lengths
     plain = {}
     if arrival.name is None and any(units[at].name for at in lengths):
-        plain[choice.arrival] = "--arrival-unit"
+        plain[choice.arrival] = opt.arrival_unit
     for at in lengths:
         others = [units[other].name for other in (choice.arrival, *lengths)]
         is_foreign = at in table.units and arrival.name  # under a unit that is not one of time
         if units[at].name is None and (is_foreign or set(others) - {None, "s"}):
-            plain[at] = "--service-unit"
+            plain[at] = opt.service_unit
     return warnings + [
-        f"The numbers in {table.label(at)} have no unit and were taken as seconds. {option} sets "
-        "another unit."
+        Notice(
+            "unit-assumed",
+            f"The numbers in {table.label(at)} have no unit and were taken as seconds.",
+            f"{option} sets another unit.",
+        )
         for at, option in plain.items()
     ]

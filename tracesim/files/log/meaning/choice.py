@@ -8,7 +8,7 @@ from tracesim.files.log.job_columns import Holds, JobColumn, asked_for
 from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.names import Meaning, folded, meaning_of, words_in
 from tracesim.files.log.options import LogOptions
-from tracesim.model.parameters import option_name
+from tracesim.notices import Notice, opt
 
 _OWN_RECORDS = ["job", "arrival", "start", "departure", "wait", "response", "outcome"]
 _OF_A_PERIOD = {"interval", "period", "slot", "bucket", "window", "hour", "minute", "from", "day"}
@@ -25,7 +25,7 @@ class Choice:
     date: int | None = None  # the day, where the arrival column has only the time of day
     lead: int | None = None  # to subtract from the arrival column, where that marks the end
     further: dict[JobColumn, int] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def counts(self) -> int | None:
@@ -42,12 +42,11 @@ class Choice:
 
 def choose_columns(columns: Columns, options: LogOptions) -> Choice:
     further = {
-        column: columns.named(given, f"--{option_name(column.option)}")
-        for column, given in asked_for(options)
+        column: columns.named(given, opt[column.option]) for column, given in asked_for(options)
     }
     choice = replace(_times(columns, options, {None, *further.values()}), further=further)
     if options.size_columns and options.has_station_sizes:
-        choice = replace(choice, service=columns.named(options.size_columns[0], "--service-column"))
+        choice = replace(choice, service=columns.named(options.size_columns[0], opt.service_column))
     # One column can serve twice where it holds the same kind of thing: a size and a patience.
     uses = {(at, "moments") for at in (choice.arrival, choice.start, choice.finish, choice.date)}
     uses |= {(at, Holds.TIMES.name) for at in (choice.service, choice.lead)}
@@ -60,10 +59,10 @@ def choose_columns(columns: Columns, options: LogOptions) -> Choice:
 
 def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Choice:
     table, known = columns.table, columns.table.known
-    arrival = columns.given(options.arrival_column, "--arrival-column")
-    service = columns.given(options.service_column, "--service-column")
-    start = columns.given(options.start_column, "--start-column")
-    finish = columns.given(options.finish_column, "--finish-column")
+    arrival = columns.given(options.arrival_column, opt.arrival_column)
+    service = columns.given(options.service_column, opt.service_column)
+    start = columns.given(options.start_column, opt.start_column)
+    finish = columns.given(options.finish_column, opt.finish_column)
     lead, is_chosen = None, arrival is not None
     if finish is not None and service is not None:
         arrival, lead, finish = finish, service, None
@@ -83,9 +82,11 @@ def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Ch
             if lead is not None:
                 service, finish, needs_sizes = None if options.service else lead, None, False
     if arrival is None:
-        advice = "Add --arrival-column, or --finish-column if a stamp marks each job's end"
+        advice = f"Add {opt.arrival_column}, or {opt.finish_column} if a stamp marks each job's end"
         if any(sign in name for name in table.headers for sign in "=:"):
-            advice = "If the lines are free text, add --pattern, and otherwise --arrival-column"
+            advice = (
+                f"If the lines are free text, add {opt.pattern}, and otherwise {opt.arrival_column}"
+            )
         raise columns.error("no column has a name like arrival or timestamp", advice)
     date, arrival = (None, arrival) if options.gaps else columns.with_its_day(arrival)
     _check_gaps(columns, arrival, lead, options.gaps)
@@ -96,13 +97,17 @@ def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Ch
         service, start, finish = _find_sizes(columns, {arrival, *others}, start)
     if finish is not None and start is None:
         if options.gaps:
-            raise InputError("With --gaps, a finish needs its own start. Add --start-column.")
+            raise InputError(
+                f"With {opt.gaps}, a finish needs its own start. Add {opt.start_column}."
+            )
         start = arrival
     if arrival == service or (finish is not None and finish in (arrival, start)):
         raise _chosen_twice(columns)
-    warning = (
+    warning = Notice(
+        "stamp-assumed",
         f"In {table.tool}, {table.label(arrival)} marks the end of a job, but it was taken as the "
-        "arrival. Without --arrival-column, the size is subtracted from it."
+        "arrival.",
+        f"Without {opt.arrival_column}, the size is subtracted from it.",
     )
     warnings = (warning,) if is_chosen and arrival == known.end else ()
     return Choice(arrival, service, start, finish, date, lead, warnings=warnings)
@@ -119,13 +124,16 @@ def _by_position(
     if len(free) != 2 or (service is None and not needs_sizes):
         raise columns.error(
             "there is no header to say what the columns hold",
-            "Give their numbers with --arrival-column and --service-column, or use --pattern",
+            f"Give their numbers with {opt.arrival_column} and {opt.service_column}, or use "
+            f"{opt.pattern}",
         )
     service = free[1] if service is None else service
     arrival = free[free[0] == service]
-    warning = (
+    warning = Notice(
+        "columns-assumed",
         f"{columns.table.name} has no header, so column {arrival + 1} was taken as the arrivals "
-        f"and column {service + 1} as the sizes. --arrival-column and --service-column choose."
+        f"and column {service + 1} as the sizes.",
+        f"{opt.arrival_column} and {opt.service_column} choose.",
     )
     return Choice(arrival, service, warnings=(warning,))
 
@@ -145,7 +153,7 @@ def _find_arrival(
             columns.refuse_unread_days(clock)
     found = None
     for meanings in reversed(tiers) if options.gaps else tiers:
-        if (found := columns.only("--arrival-column", taken, *meanings)) is not None:
+        if (found := columns.only(opt.arrival_column, taken, *meanings)) is not None:
             _refuse_a_length(columns, found)
             break
     if options.count_column is not None and (found is None or columns.is_day(found)):
@@ -188,10 +196,10 @@ def _find_end(
             raise columns.error(
                 f"{label(day)} has only days, and {' or '.join(map(label, times))} may have the "
                 "time of arrival",
-                "Choose it with --arrival-column",
+                f"Choose it with {opt.arrival_column}",
             )
     if len(ends) == 1 and service is None:
-        service = columns.only("--service-column", others, Meaning.SERVICE)
+        service = columns.only(opt.service_column, others, Meaning.SERVICE)
     return (ends[0], service) if len(ends) == 1 and service is not None else (day, None)
 
 
@@ -202,15 +210,15 @@ def _find_sizes(
     finishes = [at for at in columns.having(Meaning.FINISH) if at not in (*taken, start)]
     if start is None:
         for meaning in (Meaning.SERVICE,) if finishes else (Meaning.SERVICE, Meaning.SIZE):
-            if (service := columns.only("--service-column", taken, meaning)) is not None:
+            if (service := columns.only(opt.service_column, taken, meaning)) is not None:
                 _refuse_latency(columns, service, taken, finishes)
                 return service, None, None
         if not finishes:
             raise _no_sizes(columns)
-        start = columns.only("--start-column", taken, Meaning.START)
+        start = columns.only(opt.start_column, taken, Meaning.START)
     if not finishes:
-        raise columns.error("--start-column needs a finish", "Add --finish-column")
-    return None, start, columns.only("--finish-column", {*taken, start}, Meaning.FINISH)
+        raise columns.error(f"{opt.start_column} needs a finish", f"Add {opt.finish_column}")
+    return None, start, columns.only(opt.finish_column, {*taken, start}, Meaning.FINISH)
 
 
 def _refuse_latency(
@@ -222,8 +230,8 @@ def _refuse_latency(
         label = columns.table.label
         raise InputError(
             f"{columns.table.name}: the sizes could be {label(service)}, or {label(finishes[0])} "
-            f"minus {label(starts[0])}.\nAdd --service-column for the first, or --start-column "
-            "for the second."
+            f"minus {label(starts[0])}.",
+            f"Add {opt.service_column} for the first, or {opt.start_column} for the second.",
         )
 
 
@@ -237,25 +245,27 @@ def _refuse_a_length(columns: Columns, arrival: int) -> None:
     if is_small and any(not columns.is_day(at) for at in dated):
         raise columns.error(
             f"{columns.table.label(arrival)} could be when a request came, or how long it took",
-            "Choose with --arrival-column or --finish-column, and --service-column",
+            f"Choose with {opt.arrival_column} or {opt.finish_column}, and {opt.service_column}",
         )
 
 
 def _check_gaps(columns: Columns, arrival: int, lead: int | None, gaps: bool) -> None:
     table = columns.table
     if gaps and lead is not None:
-        raise InputError(f"{table.whole(arrival)} marks each job's end. Leave out --gaps.")
+        raise InputError(f"{table.whole(arrival)} marks each job's end. Leave out {opt.gaps}.")
     if meaning_of(table.headers[arrival]) is Meaning.GAP and not gaps:
         raise InputError(
             f"{table.name}: the name of {table.label(arrival)} says that it holds gaps between "
-            "arrivals.\nAdd --gaps if it does, or else rename it."
+            "arrivals.",
+            f"Add {opt.gaps} if it does, or else rename it.",
         )
 
 
 def _no_sizes(columns: Columns) -> InputError:
     return columns.error(
         "no column has a name like service or duration",
-        "Add --service-column or --finish-column, or draw sizes with --service DIST",
+        f"Add {opt.service_column} or {opt.finish_column}, or draw sizes with "
+        f"{opt.service('DIST')}",
     )
 
 

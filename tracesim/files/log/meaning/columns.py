@@ -8,6 +8,7 @@ from tracesim.errors import InputError, quote
 from tracesim.files.log.cells import clocks, date_patterns
 from tracesim.files.log.names import Meaning, folded, meaning_of, words_in
 from tracesim.files.log.table import NoColumnsError, Table, as_text, counted
+from tracesim.notices import opt
 
 LISTED = 30
 _SEARCHED = 100  # columns, for one that holds the day
@@ -36,8 +37,8 @@ class Columns:
         if found:
             numbers = " and ".join(str(at + 1) for at in found[:LISTED])
             raise InputError(
-                f"{self.table.name}: columns {numbers} are each called {quote(name)}.\n"
-                f"Give {option} the number of one."
+                f"{self.table.name}: columns {numbers} are each called {quote(name)}.",
+                f"Give {option} the number of one.",
             )
         raise self.error(f"there is no column {quote(name)}", f"Give {option} a name or a number")
 
@@ -97,7 +98,8 @@ class Columns:
         if len(days) > 1:
             raise InputError(
                 f"{self.table.name}: {' and '.join(map(self.table.label, days))} could each be the "
-                f"day of {self.table.label(column)}.\nRename the right one to date."
+                f"day of {self.table.label(column)}.",
+                "Rename the right one to date.",
             )
         return (days[0] if days else None), column
 
@@ -110,9 +112,10 @@ class Columns:
                 time = date_patterns.day_and_time(self.time_format)[1]
                 raise InputError(
                     f"{self.table.whole(at)}: {quote(text)} seems to be the day of "
-                    f"{self.table.label(clock)}, in a form that is not known.\nAdd --time-format "
-                    f"with a pattern such as {example}{f', and then {time}' if time else ''}, or "
-                    "keep one day with --where."
+                    f"{self.table.label(clock)}, in a form that is not known.",
+                    f"Add {opt.time_format} with a pattern such as "
+                    f"{example}{f', and then {time}' if time else ''}, or keep one day with "
+                    f"{opt.where}.",
                 )
 
     def format_for(self, column: int, date: int | None) -> str | None:
@@ -141,11 +144,11 @@ class Columns:
         row = (
             f" Its first cells are {', '.join(cells)}{more}." if any(map(self.first, shown)) else ""
         )
-        message = (
-            f"{table.name}: {problem}.\n"
-            f"{advice}. It has {counted(len(table.headers), 'column')}{listing}.{row}"
+        texts = (
+            f"{table.name}: {problem}.",
+            f"{advice}. It has {counted(len(table.headers), 'column')}{listing}.{row}",
         )
-        return InputError(message) if table.tool else NoColumnsError.of(table.name, message)
+        return InputError(*texts) if table.tool else NoColumnsError.of(table.name, *texts)
 
     def _is_named_as_day(self, column: int) -> bool:
         words = words_in(self.table.headers[column])

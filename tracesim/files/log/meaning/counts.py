@@ -13,6 +13,7 @@ from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.sieves import Sieve, sifted
 from tracesim.files.log.table import Batch, Reason, Table, as_text
+from tracesim.notices import opt
 from tracesim.times.ticks import Ticks
 
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?: ?[ap]\.?m\.?)?"
@@ -59,8 +60,8 @@ def in_sequence(rows: Rows, column: int, times: Ticks, are_times_of_day: bool) -
         one, other = rows.lines[order[same[0] : same[0] + 2]]
         raise InputError(
             f"{rows.table.where(other, column)}: the time is that of {rows.table.place} {one}, and "
-            "--count-column needs a row for each time.\nKeep one series with --where, or add a "
-            "column with the dates."
+            f"{opt.count_column} needs a row for each time.",
+            f"Keep one series with {opt.where}, or add a column with the dates.",
         )
     return Ticks(counts, times.per_unit)
 

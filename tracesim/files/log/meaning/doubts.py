@@ -10,6 +10,7 @@ from tracesim.errors import InputError
 from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.names import Meaning, meaning_of, words_in
+from tracesim.notices import Notice, opt
 
 SPREADSHEET_DAYS = (36_526, 54_789)  # 2000 to 2050
 
@@ -50,14 +51,14 @@ def refuse_bytes(rows: Rows, columns: Columns, size: int, *, is_timed: bool) -> 
     if _is_whole(rows, size) and (_is_of_a_network(columns) or (is_timed and is_large)):
         raise columns.error(
             f"{table.label(size)} may count bytes, and no other column has a name like duration",
-            "Choose the sizes with --service-column. If they are bytes, --speed is a server's "
-            "bytes a second",
+            f"Choose the sizes with {opt.service_column}. If they are bytes, {opt.speed} is a "
+            "server's bytes a second",
         )
 
 
 def of_an_unknown_server(
     rows: Rows, columns: Columns, stamp: int | None, size: int, *, is_bare: bool
-) -> list[str]:
+) -> list[Notice]:
     """Warnings for what a known format would have settled. `stamp` was found by its name."""
     table, warnings = rows.table, []
     if table.tool or not _is_of_a_network(columns):
@@ -67,14 +68,21 @@ def of_an_unknown_server(
         counts = rows.values[stamp].counts
         if (counts[1:] >= counts[:-1]).all():  # stamps of the start would be out of order
             warnings.append(
-                f"Most servers stamp a request as it ends, but {table.label(stamp)} was taken as "
-                "the arrival. Give it to --arrival-column if it is, or else to --finish-column, "
-                "with --service-column."
+                Notice(
+                    "stamp-assumed",
+                    f"Most servers stamp a request as it ends, but {table.label(stamp)} was taken "
+                    "as the arrival.",
+                    f"Give it to {opt.arrival_column} if it is, or else to {opt.finish_column}, "
+                    f"with {opt.service_column}.",
+                )
             )
     if is_bare and _is_whole(rows, size) and np.median(rows.values[size].counts[:_SAMPLE]) >= 10:
         warnings.append(
-            f"The numbers in {table.label(size)} have no unit and were taken as seconds. "
-            "--service-unit sets another unit."
+            Notice(
+                "unit-assumed",
+                f"The numbers in {table.label(size)} have no unit and were taken as seconds.",
+                f"{opt.service_unit} sets another unit.",
+            )
         )
     return warnings
 
@@ -101,7 +109,9 @@ def _refuse_dates(rows: Rows, column: int) -> None:
     ):
         raise InputError(
             f"{rows.table.whole(column)}: {low:.15g} could be a spreadsheet's date or a plain "
-            "number.\nAdd --arrival-unit d for the first, or --arrival-unit s for the second."
+            "number.",
+            f"Add {opt.arrival_unit('d')} for the first, or {opt.arrival_unit('s')} for the "
+            "second.",
         )
     if all(_DIGITS_OF_A_DATE.fullmatch(f"{value:.15g}") for value in (low, high)):
         raise _question(
@@ -138,6 +148,6 @@ def _clock_pattern(numbers: Ints, is_padded: bool) -> str | None:
 
 def _question(rows: Rows, column: int, text: str, what: str, pattern: str) -> InputError:
     return InputError(
-        f"{rows.table.whole(column)}: {text} could be {what} or a plain number.\n"
-        f"Add --time-format {pattern} for the first, or --arrival-unit s for the second."
+        f"{rows.table.whole(column)}: {text} could be {what} or a plain number.",
+        f"Add {opt.time_format(pattern)} for the first, or {opt.arrival_unit('s')} for the second.",
     )

@@ -18,6 +18,7 @@ from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit, unit_of
 from tracesim.files.log.meaning.where import kept_rows
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Table
+from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
 
 _SPREADSHEET_EPOCH = 25_569 * 86_400  # its seconds at the start of 1970
@@ -42,8 +43,8 @@ class Jobs:
     names: dict[str, list[str]]  # of the codes, for those of the columns that hold names
     tally: Tally
     reading: list[str]
-    warnings: list[str]
-    disorder: list[str] = field(default_factory=list)
+    warnings: list[Notice]
+    disorder: list[Notice] = field(default_factory=list)
 
 
 def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
@@ -115,8 +116,8 @@ def _roles(columns: Columns, choice: Choice, options: LogOptions) -> dict[int, R
     if choice.finish is not None and options.service_unit:
         if unit not in (None, options.service_unit) and choice.start == choice.arrival:
             raise InputError(
-                "The sizes are finish minus arrival, so --arrival-unit and --service-unit must "
-                "agree. Give only --arrival-unit."
+                f"The sizes are finish minus arrival, so {opt.arrival_unit} and {opt.service_unit} "
+                f"must agree. Give only {opt.arrival_unit}."
             )
         unit = unit or options.service_unit
 
@@ -124,18 +125,18 @@ def _roles(columns: Columns, choice: Choice, options: LogOptions) -> dict[int, R
         # Beside a date or a count, 8:15 can only be hours and minutes.
         is_time = (choice.date, choice.counts) != (None, None) and columns.is_time_of_day(at)
         unit = "m" if is_time and (choice.date is not None or not unit) else unit
-        return Role(True, unit, "--arrival-unit", columns.format_for(at, choice.date))
+        return Role(True, unit, opt.arrival_unit, columns.format_for(at, choice.date))
 
     others = (choice.date, choice.start, choice.finish)
     roles = {at: moment(at, options.service_unit or unit) for at in others if at is not None}
     if choice.lead is not None:
-        roles[choice.lead] = Role(False, None, "--service-unit")
+        roles[choice.lead] = Role(False, None, opt.service_unit)
     if choice.service is not None:
-        roles[choice.service] = Role(False, options.service_unit, "--service-unit")
+        roles[choice.service] = Role(False, options.service_unit, opt.service_unit)
     roles |= {at: _further_role(choice, at, options) for at in choice.further.values()}
     if choice.counts is not None:
         unit = unit or counts.unit_named(columns, choice.arrival)
-    gap = Role(False, unit, "--arrival-unit")
+    gap = Role(False, unit, opt.arrival_unit)
     roles[choice.arrival] = gap if options.gaps else moment(choice.arrival, unit)
     return {at: role._replace(stated=stated.get(at)) for at, role in sorted(roles.items())}
 
@@ -144,7 +145,7 @@ def _further_role(choice: Choice, at: int, options: LogOptions) -> Role:
     uses = [column for column, place in choice.further.items() if place == at]
     holds = {column.holds for column in uses}
     if Holds.TIMES in holds:
-        role = Role(False, options.service_unit, "--service-unit")
+        role = Role(False, options.service_unit, opt.service_unit)
     else:
         role = Role(False, None, None, is_label=uses[0].has_names, is_count=Holds.COUNTS in holds)
     return role._replace(
@@ -188,7 +189,8 @@ def _drop_backwards(rows: Rows, choice: Choice, units: dict[int, Unit]) -> None:
     if kinds[0] != kinds[1]:
         raise InputError(
             f"{table.name}: {table.label(start)} holds {kinds[0]} but {table.label(finish)} holds "
-            f"{kinds[1]}.\nWrite both alike, or give the unit of the numbers with --arrival-unit."
+            f"{kinds[1]}.",
+            f"Write both alike, or give the unit of the numbers with {opt.arrival_unit}.",
         )
     backwards = difference(rows.values[finish], rows.values[start]).counts < 0
     rows.drop(backwards, finish, f"the finish is earlier than {table.label(start)}")

@@ -15,6 +15,7 @@ from tracesim.files.log.cells.readers import Habits, Role, choose_readers
 from tracesim.files.log.containers.text import swf
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, NoJobsError, Reason, Table, counted, in_parallel
+from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
 
 
@@ -37,14 +38,14 @@ class Tally:
             self.first_skipped or other.first_skipped,
         )
 
-    def sentence(self, *, only_warnings: bool = False) -> list[str]:
+    def sentence(self, *, only_warnings: bool = False) -> list[Notice]:
         """What was left out by a format, a pattern or a condition."""
         items = [
             counted(count, reason.noun) + reason.rest
             for reason, count in self.left_out.items()
             if count and (reason.is_warning or not only_warnings)
         ]
-        return [f"Left out {', and '.join(items)}."] if items else []
+        return [Notice("rows-left-out", f"Left out {', and '.join(items)}.")] if items else []
 
 
 @dataclass
@@ -64,8 +65,8 @@ class Rows:
     def refuse(self, count: int, first: str) -> None:
         """Stop at invalid rows, or else count them."""
         if not self.skip_invalid:
-            advice = ", or add --skip-invalid to drop such rows" if self.table.is_log else ""
-            raise InputError(f"{first}.\nCorrect it{advice}.")
+            advice = f", or add {opt.skip_invalid} to drop such rows" if self.table.is_log else ""
+            raise InputError(f"{first}.", f"Correct it{advice}.")
         self.tally.skipped += count
         self.tally.first_skipped = self.tally.first_skipped or first
 
@@ -90,7 +91,9 @@ class Rows:
             none = "no valid rows" if tally.skipped or tally.unknown else "no jobs"
             reason = " ".join(reasons) or "A log has a row for each job."
             if self.table.tool and tally.left_out.total():
-                reason += f" It was read as {self.table.tool}, which --format plain turns off."
+                reason += (
+                    f" It was read as {self.table.tool}, which {opt.format('plain')} turns off."
+                )
             error = NoJobsError(f"{self.table.name} has {none}.\n{reason}")
             error.tally = tally
             raise error

@@ -12,6 +12,7 @@ from tracesim.files.log.cells.readers import Role
 from tracesim.files.log.meaning.doubts import SPREADSHEET_DAYS
 from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.names import UNIT_NAMES
+from tracesim.notices import Notice
 from tracesim.text.values import SECONDS_IN
 from tracesim.times.ticks import Ticks
 
@@ -28,7 +29,7 @@ class Unit:
     described: str
     is_calendar: bool = False  # the numbers count from some day long ago
     has_day: bool = False
-    warning: str | None = None
+    warning: Notice | None = None
 
     def in_seconds(self, ticks: Ticks) -> Ticks:
         if self.name == "d" and self.is_calendar:  # spreadsheets keep milliseconds, with noise
@@ -60,9 +61,10 @@ def unit_of(rows: Rows, column: int, role: Role) -> Unit:
     described = UNIT_NAMES[name]
     if is_calendar:
         described = "spreadsheet dates" if name == "d" else f"{described} since 1970"
-    warning = (
-        f"{table.label(column).replace('c', 'C', 1)} was read as {described}, going by {reason}. "
-        f"{role.unit_option} sets another unit."
+    warning = Notice(
+        "unit-assumed",
+        f"{table.label(column).replace('c', 'C', 1)} was read as {described}, going by {reason}.",
+        f"{role.unit_option} sets another unit.",
     )
     return Unit(name, described, is_calendar, is_calendar, warning if reason else None)
 

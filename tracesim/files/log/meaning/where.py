@@ -30,6 +30,7 @@ from tracesim.files.log.meaning.units import epoch_unit
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.sieves import Sieve, sifted
 from tracesim.files.log.table import Batch, Reason, Table, as_text
+from tracesim.notices import opt
 from tracesim.text import numerals
 from tracesim.text.values import SECONDS_IN
 from tracesim.times.ticks import Ticks
@@ -49,11 +50,11 @@ def kept_rows(table: Table, options: LogOptions, habits: Habits) -> Table:
 
 
 def reason_of(condition: Condition) -> Reason:
-    return Reason("row", f" by --where {quote(condition)}")
+    return Reason("row", f" by {opt.where} {quote(condition)}")
 
 
 def _sieve(condition: Condition, columns: Columns, options: LogOptions, habits: Habits) -> Sieve:
-    at, value = columns.named(condition.column, "--where"), numerals.narrowed(condition.value)
+    at, value = columns.named(condition.column, opt.where), numerals.narrowed(condition.value)
     reason = reason_of(condition)
     is_negated = condition.operator.startswith("!")
 
@@ -61,7 +62,7 @@ def _sieve(condition: Condition, columns: Columns, options: LogOptions, habits: 
         return as_text(batch.cells[at]).fill_null("")
 
     if condition.operator.endswith("~"):
-        check_regex(value, "--where")
+        check_regex(value, opt.where)
         return Sieve(
             [at], lambda b: [(reason, text(b).str.contains(value).to_numpy() == is_negated)]
         )
@@ -91,7 +92,7 @@ def _is_a_quantity(value: str, options: LogOptions) -> bool:
 
 def _out_of_range(scale: "_Scale", condition: Condition, reason: Reason, batch: Batch) -> _Caught:
     values, bad = scale.values(batch)
-    yield Reason("row", f" with nothing to compare for --where {quote(condition)}", True), bad
+    yield Reason("row", f" with nothing to compare for {opt.where} {quote(condition)}", True), bad
     yield reason, ~_compared(values, _ORDERS[condition.operator], scale.bound)
 
 
@@ -130,9 +131,10 @@ class _Scale:
         reader, sample = self._readers[self._column], samples[self._column]
         if bound is None or (len(sample) and reader.parse(sample).bad.all()):
             raise InputError(
-                f"--where: {quote(value)} cannot be compared with {table.whole(column)}, which "
-                f"holds {quote(columns.first(column))}.\nGive a number, a time or a date like the "
-                "column's. Names can only be matched, with = or ~."
+                f"{opt.where}: {quote(value)} cannot be compared with {table.whole(column)}, which "
+                f"holds {quote(columns.first(column))}.",
+                "Give a number, a time or a date like the column's. Names can only be matched, "
+                "with = or ~.",
             )
         self.bound = bound
 
@@ -157,7 +159,7 @@ class _Scale:
         whole = options.time_format
         patterns = () if is_size else (whole, *date_patterns.day_and_time(whole))
         pattern = next((one for one in patterns if one and date_patterns.fits(first, one)), None)
-        return Role(True, unit, "--service-unit", pattern)
+        return Role(True, unit, opt.service_unit, pattern)
 
     def _bound(
         self, value: str, sample: pl.Series, role: Role, options: LogOptions

@@ -18,6 +18,7 @@ from tracesim.files.log.sieves import Sieve, sifted, with_column
 from tracesim.files.log.table import NOT_JSON, Batch, Known, NoColumnsError, Reason, Table, as_text
 from tracesim.files.log.tools import aws, load, proxies, slurm, web
 from tracesim.files.log.tools.tool import Rule, Survey, Tool
+from tracesim.notices import Notice, opt
 
 TOOLS = (  # of two that fit, the first is taken
     *(proxies.TRAEFIK, proxies.TRAEFIK_WITHOUT_STARTS, proxies.ENVOY, proxies.ENVOY_BRIEF),
@@ -45,7 +46,7 @@ def candidates(options: LogOptions) -> list[Tool]:
     if options.format is None:
         return list(TOOLS)
     if options.format not in FORMATS:
-        raise unknown("--format", options.format, FORMATS)
+        raise unknown(opt.format, options.format, FORMATS)
     return [t for t in TOOLS if t.name in _ALIASES.get(options.format, (options.format,))]
 
 
@@ -68,7 +69,7 @@ def as_its_tool_means(table: Table, options: LogOptions) -> Table:
     if options.format not in (None, "plain", "swf" if table.is_swf else None):
         raise NoColumnsError.of(
             table.name,
-            f"{table.name} lacks the lines or the columns of --format {options.format}.\n"
+            f"{table.name} lacks the lines or the columns of {opt.format(options.format)}.",
             "Check the name, or leave it out.",
         )
     return table
@@ -181,14 +182,14 @@ def _applied(table: Table, tool: Tool, options: LogOptions) -> Table:
         ),
         known=known,
         units={**units, **table.units},
-        tool=f"{tool.title} (--format {tool.name})",
+        tool=f"{tool.title} ({opt.format(tool.name)})",
         utc_offset=0 if tool.is_utc else _utc_offset(table, tool, known),
         remarks=(*table.remarks, *filter(None, [tool.remark])),
         warnings=() if options.service_unit or options.service else tuple(warnings),
     )
 
 
-def _whole_seconds(table: Table, tool: Tool, column: int) -> list[str]:
+def _whole_seconds(table: Table, tool: Tool, column: int) -> list[Notice]:
     """A warning for sizes that are all whole, unless they are too few and small to tell."""
     if not _always(table, tool.size, "^[0-9]+$"):
         return []
@@ -196,8 +197,12 @@ def _whole_seconds(table: Table, tool: Tool, column: int) -> list[str]:
     if len(sizes) < _TELLING and not (sizes >= _TELLING).any():
         return []
     return [
-        f"The numbers in {table.label(column)} were taken as seconds, but they are whole, and in "
-        f"{tool.title} seconds have a fraction. --service-unit sets another unit."
+        Notice(
+            "unit-assumed",
+            f"The numbers in {table.label(column)} were taken as seconds, but they are whole, and "
+            f"in {tool.title} seconds have a fraction.",
+            f"{opt.service_unit} sets another unit.",
+        )
     ]
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from tracesim.files.log.table import Reason
 from tracesim.files.log.tools.tool import Rule, Tool
+from tracesim.notices import Notice, opt
 
 _ID, _STEP = "JobID|JobIDRaw", Reason("job step")
 _NEVER_RAN = Reason("job", " that never ran", is_warning=True)
@@ -63,8 +64,12 @@ SACCT_WITHOUT_IDS = replace(
         *SACCT.rules,
     ),
     caution=(
-        "Without JobID, a job's steps may have been counted as jobs. Have sacct print it, or leave "
-        "the steps out with its -X and add --format sacct."
+        Notice(
+            "steps-counted",
+            "Without JobID, a job's steps may have been counted as jobs.",
+            "Have sacct print it, or leave the steps out with its -X and add "
+            f"{opt.format('sacct')}.",
+        )
     ),
 )
 SACCT_BRIEF = replace(

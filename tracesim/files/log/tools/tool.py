@@ -13,6 +13,7 @@ import polars as pl
 
 from tracesim.files.log.containers.text.patterned import LinePattern
 from tracesim.files.log.table import Reason
+from tracesim.notices import Notice
 
 ISO_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:.]+(?:Z|[-+][0-9:]{4,5})?"
 
@@ -66,7 +67,7 @@ class Tool:
     zone: str = ""  # dates that show the zone, beside a stamp that is a number
     is_utc: bool = False  # though its dates do not say so
     remark: str = ""
-    caution: str = ""  # a warning, where the format was not asked for
+    caution: Notice | None = None  # a warning, where the format was not asked for
 
 
 def number(cells: pl.Expr) -> pl.Expr:

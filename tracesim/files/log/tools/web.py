@@ -7,6 +7,7 @@ import polars as pl
 from tracesim.files.log.containers.text.patterned import LinePattern
 from tracesim.files.log.table import Reason
 from tracesim.files.log.tools.tool import ISO_DATE, Derived, Rule, Tool, number
+from tracesim.notices import Notice, opt
 
 _QUOTED = r'(?:[^"\\]|\\.)*'
 REQUEST = rf'"(?P<method>[^ "\\]*)(?: (?P<path>(?:[^ "\\]|\\.)*))?(?:(?: |\\.){_QUOTED})?"'
@@ -126,8 +127,11 @@ APACHE = Tool(
     units={"duration": "us"},
     derived=(Derived("duration", ("rest", "bytes"), _microseconds),),
     caution=(
-        "The number after each request was read as Apache's %D, in microseconds. --service-unit "
-        "sets another unit, and --format apache confirms this one."
+        Notice(
+            "unit-assumed",
+            "The number after each request was read as Apache's %D, in microseconds.",
+            f"{opt.service_unit} sets another unit, and {opt.format('apache')} confirms this one.",
+        )
     ),
 )
 

@@ -9,6 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from tracesim.errors import InputError
+from tracesim.notices import opt
 from tracesim.report.figures.canvas.palette import GREY
 from tracesim.report.words.quantities import unit_of
 
@@ -119,7 +120,7 @@ class Amounts(NamedTuple):
             least = max(min(box.minpos[at] for box in boxes), most / 10**_MOST_DECADES)
             limits = (least / 1.5, 1.5 * most)
         else:
-            raise InputError("Nothing in this figure is above 0, so --scale cannot be log.")
+            raise InputError(f"Nothing in this figure is above 0, so {opt.scale} cannot be log.")
         name = "xy"[at]
         axes.set(**{f"{name}scale": scale})
         axes.set(**{f"{name}lim": limits})

@@ -21,6 +21,7 @@ from tracesim.files.log.containers.text.header import (
 from tracesim.files.log.containers.text.splitting import SPACES, WIDE_SPACES, split_rows
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, NoColumnsError, Table, counted, trimmed
+from tracesim.notices import opt
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # of equally good ones, the first wins
 _HEAD_CHARACTERS = 1 << 17
@@ -57,8 +58,10 @@ class Delimited:
         if not self.layout.headers:
             raise NoColumnsError.of(
                 self.log.name,
-                f"{self.log.name} has no table of times in its first lines.\nA log has a row for "
-                "each job, under a header such as arrival,service. For free text, add --pattern.",
+                f"{self.log.name} has no table of times in its first lines.",
+                "A log has a row for "
+                "each job, under a header such as arrival,service. For free text, add "
+                f"{opt.pattern}.",
             )
         return Table(
             self.log.name,

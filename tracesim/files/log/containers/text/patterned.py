@@ -16,6 +16,7 @@ from tracesim import limits
 from tracesim.errors import InputError, quote
 from tracesim.files.log.containers.opening import LogFile, is_usual, lines_of
 from tracesim.files.log.table import Batch, Reason, Table, in_parallel, trimmed
+from tracesim.notices import opt
 
 _HEAD_LINES = 200
 _GROUP = re.compile(r"\(\?P<(\w+)>")
@@ -63,12 +64,12 @@ class LinePattern:
 
 
 def users_pattern(text: str) -> LinePattern:
-    check_regex(text, "--pattern")
-    pattern = LinePattern(text, Reason("line", " not matching --pattern"), is_trusted=False)
+    check_regex(text, opt.pattern)
+    pattern = LinePattern(text, Reason("line", f" not matching {opt.pattern}"), is_trusted=False)
     if not _has_groups(text) or not pattern.names:
         raise InputError(
-            f"--pattern: {quote(text)} has no named group.\n"
-            r"Name each column, as in '(?P<time>\S+) took (?P<duration>\S+)'."
+            f"{opt.pattern}: {quote(text)} has no named group.",
+            r"Name each column, as in '(?P<time>\S+) took (?P<duration>\S+)'.",
         )
     return pattern
 
@@ -80,9 +81,9 @@ def check_regex(text: str, option: str) -> None:
     except (pl.exceptions.PolarsError, UnicodeError) as error:
         cause = re.search(r"(?m)^error: (.*)|(exceeds size limit)", str(error))
         raise InputError(
-            f"{option}: {quote(text)} is not a regular expression that can be used"
-            f"{f': {cause[1] or cause[2]}' if cause else ''}.\n"
-            "Correct it. There is no looking ahead or behind, and no back-reference."
+            f"{option}: {quote(text)} is not a regular expression that can be "
+            f"used{f': {cause[1] or cause[2]}' if cause else ''}.",
+            "Correct it. There is no looking ahead or behind, and no back-reference.",
         ) from None
 
 
