@@ -10,7 +10,7 @@ from tracesim.engine.setting import Workload
 from tracesim.keywords import ModelKeywords
 from tracesim.model import Farm
 from tracesim.notices import opt
-from tracesim.study.choices.conditions import Figure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.choices.parameters import (
     Assignments,
     Value,
@@ -136,7 +136,7 @@ def _model(
     vary: Mapping[str, list[Value]] | None = None,
 ) -> tuple[Farm, Workload]:
     # The study's own options are checked before a long log is read.
-    Figure.parse_all(StudyOptions(**beyond_the_model(options)).metric, opt.metric)
+    Measure.parse_all(StudyOptions(**beyond_the_model(options)).metric, opt.metric)
     if vary and not isinstance(first, Farm):
         options = starting_options(options, vary)
     return model_from(first, second, source, options)

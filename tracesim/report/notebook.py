@@ -7,8 +7,7 @@ from html import escape
 
 from tracesim.notices import with_keywords
 from tracesim.report.summaries import summarize
-from tracesim.report.summary import Summary, Table, counted, with_margin
-from tracesim.study.replications.rows import Row
+from tracesim.report.summary import Table, counted
 
 _LONGEST_REPR = 160
 _MOST_ROWS = 60
@@ -16,7 +15,7 @@ _MOST_ROWS = 60
 
 def in_brief(result: object) -> str:
     """As many sentences of its answer as are short together."""
-    text = _printable(with_keywords(_summary(result).answer))
+    text = _printable(with_keywords(summarize(result).answer))
     ends = [stop.end() for stop in re.finditer(r"\.(?= |$)", text) if stop.end() <= _LONGEST_REPR]
     text = text[: ends[-1]] if ends else textwrap.shorten(text, _LONGEST_REPR, placeholder="...")
     warnings = getattr(result, "warnings", ())
@@ -26,7 +25,7 @@ def in_brief(result: object) -> str:
 
 def as_html(result: object) -> str:
     """It sets no colours, so that the notebook's theme holds."""
-    summary = _summary(result)
+    summary = summarize(result)
     warnings = getattr(result, "warnings", ())
     lines = (f"<b>{_text(label)}:</b> {_prose(text)}" for label, text in summary.model)
     parts = [
@@ -37,21 +36,6 @@ def as_html(result: object) -> str:
     ]
     # These classes keep MathJax from reading what is between two dollar signs as a formula.
     return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
-
-
-def _summary(result: object) -> Summary:
-    if not isinstance(result, Row):
-        return summarize(result)
-    setting = "".join(f"{name}={value}, " for name, value in result.parameters.items())
-    columns = {"Value": result.metrics}
-    if result.improvement:
-        columns["Improvement"] = result.improvement
-    rows = [
-        [name, *(with_margin(own[name]) if name in own else "" for own in columns.values())]
-        for name in result.metrics
-    ]
-    answer = f"{setting}mean_response {with_margin(result.metrics['mean_response'])}"
-    return Summary("", answer, [], [Table("", ["Metric", *columns], rows)])
 
 
 def _table(table: Table) -> str:

@@ -36,7 +36,7 @@ class _Printer:
         self._text = Text()
 
     def summary(self, summary: Summary) -> None:
-        indent = max(len(label) for label, _ in summary.model) + len(_GAP)
+        indent = max((len(label) for label, _ in summary.model), default=0) + len(_GAP)
         for label, text in summary.model:
             self._text.append(label.ljust(indent), "cyan")
             self._prose(text, "", indent)

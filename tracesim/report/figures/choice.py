@@ -1,15 +1,10 @@
 """Which figures a result has, and the one that was asked for."""
 
-from collections.abc import Sequence
-
 from tracesim.errors import InputError, unknown
 from tracesim.notices import opt
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing
-from tracesim.report.figures.runs.single import run_figures
-from tracesim.study.choices.conditions import Figure as Measure
-from tracesim.study.questions.single import Run
-
-Metrics = str | Sequence[str] | None
+from tracesim.report.views import Metrics, call, view_of
+from tracesim.study.choices.conditions import Measure
 
 SCALES = ("linear", "log")
 # With what each needs, where the command alone does not tell. A sweep's go by their metrics too.
@@ -67,40 +62,7 @@ def chosen(result: object, metric: Metrics, figure: str | None, scale: str | Non
 
 def catalogue(result: object, metric: Metrics, *, zooms: bool = True) -> Catalogue:
     """Each is drawn only when it is called, which must be inside `house_style`."""
-    if isinstance(result, Run):
-        return run_figures(result, Measure.parse_all(metric, opt.metric))
-    return _of_longer(result, metric, zooms)
-
-
-def _of_longer(result: object, metric: Metrics, zooms: bool) -> Catalogue:
-    """A single run's figure need not wait for these imports."""
-    from tracesim.busloop import BusRun, BusStudy
-    from tracesim.formulas import Theory
-    from tracesim.report.figures import buses, descriptions, generators, theories
-    from tracesim.report.figures.studies import replications, sweeps, transients
-    from tracesim.study.questions.description import Description
-    from tracesim.study.questions.generator_check import DistCheck
-    from tracesim.study.questions.replication import Comparison, Study, Sweep
-    from tracesim.study.questions.theories import TheorySweep
-    from tracesim.study.questions.warmups import Warmup
-
-    match result:
-        case Comparison():
-            return replications.comparison_figures(result, result._figures(metric))
-        case Study():
-            return replications.study_figures(result, result._figures(metric))
-        case Sweep():
-            return sweeps.sweep_figures(result, result._figures(metric), zooms=zooms)
-        case Warmup():
-            return transients.warmup_figures(result)
-        case Theory():
-            return theories.theory_figures(result)
-        case TheorySweep():
-            return theories.theory_sweep_figures(result, result._figures(metric))
-        case Description():
-            return descriptions.description_figures(result)
-        case DistCheck():
-            return {"fit": lambda: generators.draw_generator_check(result)}
-        case BusRun() | BusStudy():
-            return buses.bus_figures(result)
-    raise InputError(f"A {type(result).__name__} has no figures. Give a run or a study.")
+    if not (name := view_of(result).figures):
+        raise InputError(f"A {type(result).__name__} has no figures. Give a run or a study.")
+    found: Catalogue = call(f"figures.{name}", result, metric, zooms=zooms)
+    return found

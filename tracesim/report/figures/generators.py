@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from tracesim.arrays import Floats
 from tracesim.report.figures.canvas.palette import INK, SKY
 from tracesim.report.figures.canvas.scales import Amounts, from_zero, label
-from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
+from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank, legible
 from tracesim.study.questions.generator_check import DistCheck
 from tracesim.variates.distributions import Distribution, Poisson
 from tracesim.variates.probabilities import DISCRETE, cdf, masses
@@ -15,6 +15,10 @@ _MOST_BINS = 50
 _POINTS = 400
 _TAIL = 0.001  # the share of variates beyond the axis
 _HEAVY_TAIL = 25  # the end of the axis, in medians
+
+
+def dist_figures(check: DistCheck) -> Catalogue:
+    return {"fit": lambda: draw_generator_check(check)}
 
 
 def draw_generator_check(check: DistCheck) -> Drawing:

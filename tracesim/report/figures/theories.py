@@ -15,7 +15,7 @@ from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.figures.steady_states import draw_states, overlaid_states
 from tracesim.report.figures.studies.arrangement import Arrangement, fit_wide_range
 from tracesim.report.words.claims import joined
-from tracesim.study.choices.conditions import Figure as Measure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.theories import TheorySweep
 
 _LOADS = 40
@@ -32,7 +32,7 @@ def theory_sweep_figures(sweep: TheorySweep, named: Sequence[Measure]) -> Catalo
     def curves(measures: Sequence[Measure]) -> Catalogue:
         return {str(one): partial(_draw_against_parameter, sweep, one) for one in measures}
 
-    return curves(named) | overlaid_states(sweep.rows) | curves(sweep._headlines())
+    return curves(named) | overlaid_states(sweep.rows) | curves(sweep.headlines())
 
 
 def _draw_against_parameter(sweep: TheorySweep, measure: Measure) -> Drawing:

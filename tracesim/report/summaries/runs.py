@@ -22,6 +22,7 @@ from tracesim.report.words.claims import (
 )
 from tracesim.report.words.quantities import Cells, mean_of, percent
 from tracesim.report.words.settings import setting_in_words
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.batches import Batch
 from tracesim.study.questions.results import FarmResult
 from tracesim.study.questions.single import Run
@@ -32,13 +33,14 @@ _MOST_DEPARTURES = 20
 _RESPONSES = ("mean_response", "p50_response", "p95_response", "p99_response", "max_response")
 
 
-def summarize_run(run: Run, cells: Cells, named: Sequence[str] = ()) -> Summary:
+def summarize_run(run: Run, cells: Cells, named: Sequence[Measure] = ()) -> Summary:
+    keys = [one.key for one in named]
     model = model_lines(run, for_page=cells.for_page)
     breakdowns = [
         *class_tables(run.classes, cells, theory=run.theory),
-        *period_tables(run.periods, run.workload, cells, named),
+        *period_tables(run.periods, run.workload, cells, keys),
     ]
-    worst = worst_period(run.periods, run.farm, cells.time_unit, named)
+    worst = worst_period(run.periods, run.farm, cells.time_unit, keys)
     if is_log(run.workload):
         drawn = "These figures are from one random draw." if run._setting.is_random else ""
         answer = joined(replay_verdict(run, run.metrics, worst), drawn, heed(run.warnings))

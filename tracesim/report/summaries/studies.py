@@ -20,7 +20,7 @@ from tracesim.report.words.claims import Claims, heed, joined, left_out, sentenc
 from tracesim.report.words.quantities import Cells, amount, uncapitalized
 from tracesim.report.words.settings import setting_in_words, setting_name
 from tracesim.stats.intervals import Estimate
-from tracesim.study.choices.conditions import Figure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Comparison, Study
 from tracesim.study.questions.results import StudyResult
 from tracesim.study.questions.warmups import LARGE_CHANGE, Warmup
@@ -29,8 +29,21 @@ from tracesim.study.replications.rows import Row
 UNSETTLED = "The run has not settled, so this is not a steady-state figure."
 
 
-def summarize_study(study: Study, named: Sequence[Figure], cells: Cells) -> Summary:
-    row, shown = study.row, named or [Figure("mean_response")]
+def summarize_row(row: Row) -> Summary:
+    setting = "".join(f"{name}={value}, " for name, value in row.parameters.items())
+    columns = {"Value": row.metrics}
+    if row.improvement:
+        columns["Improvement"] = row.improvement
+    rows = [
+        [name, *(with_margin(own[name]) if name in own else "" for own in columns.values())]
+        for name in row.metrics
+    ]
+    answer = f"{setting}mean_response {with_margin(row.metrics['mean_response'])}"
+    return Summary("", answer, [], [Table("", ["Metric", *columns], rows)])
+
+
+def summarize_study(study: Study, named: Sequence[Measure], cells: Cells) -> Summary:
+    row, shown = study.row, named or [Measure("mean_response")]
     figures = _with_headlines(shown, named, study)
     rows = [[cells.heading(one.key), cells(one.key, one.of(row))] for one in figures]
     headings, note = ["Metric", "Simulated"], margin_note(study)
@@ -50,10 +63,10 @@ def summarize_study(study: Study, named: Sequence[Figure], cells: Cells) -> Summ
     return Summary("Replications", answer, model_lines(study, for_page=cells.for_page), tables)
 
 
-def summarize_comparison(comparison: Comparison, named: Sequence[Figure], cells: Cells) -> Summary:
+def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells: Cells) -> Summary:
     row, baseline, shown = comparison.row, comparison.baseline, figures_shown(named)
 
-    def line(one: Figure) -> list[str]:
+    def line(one: Measure) -> list[str]:
         values = (one.of(baseline), one.of(row), replace(one, of_improvement=True).of(row))
         return [cells.heading(one.key), *(cells(one.key, value) for value in values)]
 
@@ -86,16 +99,16 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Figure], cells:
     return Summary("Comparison", joined(*answers), model, tables)
 
 
-def figures_shown(named: Sequence[Figure]) -> list[Figure]:
+def figures_shown(named: Sequence[Measure]) -> list[Measure]:
     """Where a baseline has columns of its own, an improvement stands for its metric."""
     own = (replace(one, of_improvement=False) for one in named)
-    return list(dict.fromkeys(own)) or [Figure("mean_response")]
+    return list(dict.fromkeys(own)) or [Measure("mean_response")]
 
 
-def worst_figures(row: Row, named: Sequence[str]) -> list[Figure]:
+def worst_figures(row: Row, named: Sequence[str]) -> list[Measure]:
     """What to tell of the worst period, where there are periods."""
     metrics = dict.fromkeys((judged_by(named), "service_level"))
-    return [Figure(metric, of_worst=True) for metric in metrics if metric in row.worst]
+    return [Measure(metric, of_worst=True) for metric in metrics if metric in row.worst]
 
 
 def setting_label(row: Row, cells: Cells) -> str:
@@ -106,7 +119,7 @@ def setting_label(row: Row, cells: Cells) -> str:
 
 
 def _of_a_log(study: Study, named: Sequence[str]) -> str:
-    unit, figures = study.workload.time_unit, study.row._estimation.estimates
+    unit, figures = study.workload.time_unit, study.row.estimation.estimates
     # The period that is worst on average would flatter runs whose bad hours differ.
     is_exact = study.replications == 1
     claims = Claims(figures, study.farm, unit)
@@ -119,7 +132,7 @@ def _of_a_log(study: Study, named: Sequence[str]) -> str:
     return joined(sentence(more), verdict, margins_in_words(study), heed(study.warnings))
 
 
-def _estimates(study: Study, shown: Sequence[Figure], cells: Cells) -> str:
+def _estimates(study: Study, shown: Sequence[Measure], cells: Cells) -> str:
     answers = []
     for one in shown:
         answers.append(
@@ -130,13 +143,15 @@ def _estimates(study: Study, shown: Sequence[Figure], cells: Cells) -> str:
     return joined(*answers, left_out([study.metrics]))
 
 
-def _with_headlines(shown: Sequence[Figure], named: Sequence[Figure], study: Study) -> list[Figure]:
+def _with_headlines(
+    shown: Sequence[Measure], named: Sequence[Measure], study: Study
+) -> list[Measure]:
     worst = worst_figures(study.row, [one.key for one in named])
-    headlines = map(Figure, headline_metrics(study, study.metrics))
+    headlines = map(Measure, headline_metrics(study, study.metrics))
     return list(dict.fromkeys([*shown, *headlines, *worst]))
 
 
-def _difference(comparison: Comparison, one: Figure, cells: Cells) -> str:
+def _difference(comparison: Comparison, one: Measure, cells: Cells) -> str:
     ours, theirs = (setting_label(row, cells) for row in (comparison.row, comparison.baseline))
     gain = replace(one, of_improvement=True).of(comparison.row)
     label = cells.heading(one.key)
@@ -153,16 +168,16 @@ def _difference(comparison: Comparison, one: Figure, cells: Cells) -> str:
     return f"{label} is {way} with {ours} than with {theirs}, by {by}."
 
 
-def _side_by_side(comparison: Comparison, main: Figure, cells: Cells) -> str:
+def _side_by_side(comparison: Comparison, main: Measure, cells: Cells) -> str:
     """A difference alone does not say how slow either side is, or what the gain costs."""
 
-    def against(one: Figure) -> str:
+    def against(one: Measure) -> str:
         ours, theirs = (one.of(row).mean for row in (comparison.row, comparison.baseline))
         both = amount(one.key, ours, cells.time_unit), amount(one.key, theirs, cells.time_unit)
         return " against ".join(both)
 
     is_priced = "cost" in comparison.metrics and main.key != "cost"
-    cost = f"the cost is {against(Figure('cost'))}" if is_priced else ""
+    cost = f"the cost is {against(Measure('cost'))}" if is_priced else ""
     return sentence([f"it is {against(main)}" if cells.for_page or cost else "", cost])
 
 
@@ -210,7 +225,7 @@ def margins_in_words(result: StudyResult) -> str:
     return f"Margins are for {_level(result)} confidence." if result.replications > 1 else ""
 
 
-def _in_words(one: Figure, estimate: Estimate, result: StudyResult, cells: Cells) -> str:
+def _in_words(one: Measure, estimate: Estimate, result: StudyResult, cells: Cells) -> str:
     text = cells(one.key, estimate)
     if not estimate.half_width > 0:
         return text

@@ -18,12 +18,12 @@ from tracesim.report.summary import Summary, Table, counted
 from tracesim.report.words.claims import joined, left_out, unserved_shares
 from tracesim.report.words.quantities import Cells
 from tracesim.report.words.settings import parameter_columns
-from tracesim.study.choices.conditions import Figure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Sweep
 from tracesim.study.replications.rows import Row
 
 
-def summarize_sweep(sweep: Sweep, named: Sequence[Figure], cells: Cells) -> Summary:
+def summarize_sweep(sweep: Sweep, named: Sequence[Measure], cells: Cells) -> Summary:
     rows, shown = sweep.rows, figures_shown(named)
     columns = parameter_columns([row.parameters for row in rows], cells.time_unit, cells.for_page)
     labels = len(columns)
@@ -65,12 +65,12 @@ def sweep_model(sweep: Sweep, cells: Cells) -> Lines:
 
 
 def figure_cells(
-    wanted: Figure, rows: Sequence[Row], cells: Cells, bound: float | None = None
+    wanted: Measure, rows: Sequence[Row], cells: Cells, bound: float | None = None
 ) -> list[str]:
     return [cells(wanted.key, wanted.of(row), bound) for row in rows]
 
 
-def _companions(sweep: Sweep) -> list[Figure]:
+def _companions(sweep: Sweep) -> list[Measure]:
     """Who goes unserved, what was asked for, and what quick responses are usually paid for with."""
     first, farms = sweep.rows[0], [row.farm for row in sweep.rows]
     names = unserved_shares(row.metrics for row in sweep.rows)
@@ -81,10 +81,10 @@ def _companions(sweep: Sweep) -> list[Figure]:
         is_elastic = any(farm.delayed_off < math.inf or farm.controller for farm in farms)
         paid = "mean_power" if shows_power(sweep) else "server_time"
         names.append(paid if is_elastic else "mean_in_system")
-    return list(map(Figure, names))
+    return list(map(Measure, names))
 
 
-def _extremes(sweep: Sweep, one: Figure, cells: Cells) -> str:
+def _extremes(sweep: Sweep, one: Measure, cells: Cells) -> str:
     label = cells.heading(one.key)
     defined = [row for row in sweep.rows if not math.isnan(one.of(row).mean)]
     if not defined:

@@ -10,7 +10,7 @@ from tracesim.report.summary import Summary, Table, counted, figure
 from tracesim.report.words.claims import FATES, joined, left_out, unserved_shares
 from tracesim.report.words.quantities import metric_label
 from tracesim.report.words.settings import parameter_columns, setting_in_words, setting_name
-from tracesim.study.choices.conditions import Figure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.theories import TheoryRow, TheorySweep
 
 _MOST_STATES = 11
@@ -58,9 +58,9 @@ def summarize_theory(theory: Theory) -> Summary:
     return Summary("Theory", answer, [*model, ("Formula", theory.name)], tables)
 
 
-def summarize_theories(sweep: TheorySweep, named: Sequence[Figure], for_page: bool) -> Summary:
+def summarize_theories(sweep: TheorySweep, named: Sequence[Measure], for_page: bool) -> Summary:
     rows, every = sweep.rows, [row.metrics for row in sweep.rows]
-    keys = [*(one.key for one in named or sweep._headlines()), *unserved_shares(every)]
+    keys = [*(one.key for one in named or sweep.headlines()), *unserved_shares(every)]
     columns = parameter_columns([row.parameters for row in rows], None, for_page)
     labels = len(columns)
     for key in keys:

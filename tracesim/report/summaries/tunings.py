@@ -25,7 +25,7 @@ from tracesim.report.words.settings import (
     with_article,
 )
 from tracesim.stats.intervals import Estimate
-from tracesim.study.choices.conditions import Condition, Figure
+from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.questions.tuning import Tuning
 from tracesim.study.questions.verdicts import unserved
 from tracesim.study.replications.interval_warnings import UNTRUSTED
@@ -37,11 +37,11 @@ _COMPARISONS = {"<=": "at most", "<": "under", ">=": "at least", ">": "over"}
 _IN_THE_BILL = ("server_time", "cost")
 
 
-def summarize_tuning(tuning: Tuning, named: Sequence[Figure], cells: Cells) -> Summary:
+def summarize_tuning(tuning: Tuning, named: Sequence[Measure], cells: Cells) -> Summary:
     chosen = tuning.best or tuning.closest
     assert chosen
-    goal = listed([_goal(condition, tuning) for condition in tuning._conditions])
-    goal += f", with the least {_noun(tuning._cost)}" if tuning._cost else ""
+    goal = listed([_goal(condition, tuning) for condition in tuning.conditions])
+    goal += f", with the least {_noun(tuning.cost)}" if tuning.cost else ""
     keys = [one.key for one in (*named, *_figures(tuning))]
     advised = tuning.alternative or chosen
     breakdowns = [
@@ -63,7 +63,7 @@ def summarize_tuning(tuning: Tuning, named: Sequence[Figure], cells: Cells) -> S
 class _Verdict:
     def __init__(self, tuning: Tuning) -> None:
         self._tuning, self._unit = tuning, tuning.workload.time_unit
-        self._bounds = {str(one.figure): one.bound for one in tuning._conditions}
+        self._bounds = {str(one.figure): one.bound for one in tuning.conditions}
 
     def text(self, for_page: bool) -> str:
         tuning = self._tuning
@@ -95,7 +95,7 @@ class _Verdict:
         elif any(warning.code in UNTRUSTED for warning in tuning.warnings):
             doubt = "Some of the intervals cannot be trusted, so this choice is uncertain."
         proviso = ""
-        if any(unserved(row, tuning._conditions)):
+        if any(unserved(row, tuning.conditions)):
             share = sum(row.metrics[name].mean for name in FATES)
             proviso = f" only if {percent(share)} of the jobs may go unserved"
         advice = f"{'Try' if doubt else 'Use'} {self._name(row)}{proviso}."
@@ -107,7 +107,7 @@ class _Verdict:
         reasons = []
         for given in tuning.reasons:
             reason = in_words(given) if for_page else written(given)
-            for one in tuning._conditions:
+            for one in tuning.conditions:
                 reason = reason.replace(str(one), _goal(one, tuning))
                 reason = reason.replace(f" a {one.figure} ", f" {with_article(_noun(one.figure))} ")
             reasons.append(without_jargon(reason) if for_page else reason)
@@ -122,10 +122,10 @@ class _Verdict:
         return setting_in_words(row.parameters, self._unit)
 
     def _claims(self, row: Row) -> Claims:
-        return Claims(row._estimation.estimates, row.farm, self._unit, self._bounds)
+        return Claims(row.estimation.estimates, row.farm, self._unit, self._bounds)
 
     def _goals(self, row: Row) -> list[str]:
-        required = dict.fromkeys(condition.figure for condition in self._tuning._conditions)
+        required = dict.fromkeys(condition.figure for condition in self._tuning.conditions)
         return [self._clause(one, row) for one in required]
 
     def _achieved(self, row: Row) -> str:
@@ -135,7 +135,7 @@ class _Verdict:
         clauses = [self._clause(f, row) for f in figures if str(f) not in (*FATES, *_IN_THE_BILL)]
         return joined(claims.with_fates(clauses), claims.bill() if has_bill else "")
 
-    def _clause(self, one: Figure, row: Row) -> str:
+    def _clause(self, one: Measure, row: Row) -> str:
         gain = one.of(row)
         if not (one.of_improvement and row.baseline):
             return self._claims(row).about(one.key)
@@ -148,7 +148,7 @@ class _Verdict:
         return f"the {noun(one.key)} is {by} {way} than with {self._name(row.baseline)}"
 
 
-def _noun(one: Figure) -> str:
+def _noun(one: Measure) -> str:
     return f"fall in the {noun(one.key)}" if one.of_improvement else noun(one.key)
 
 
@@ -158,21 +158,21 @@ def _goal(condition: Condition, tuning: Tuning) -> str:
     return f"{words} of {_COMPARISONS[condition.comparison]} {bound}"
 
 
-def _figures(tuning: Tuning) -> list[Figure]:
-    required = [condition.figure for condition in tuning._conditions]
-    return list(dict.fromkeys([*required, *([tuning._cost] if tuning._cost else [])]))
+def _figures(tuning: Tuning) -> list[Measure]:
+    required = [condition.figure for condition in tuning.conditions]
+    return list(dict.fromkeys([*required, *([tuning.cost] if tuning.cost else [])]))
 
 
-def _settings(tuning: Tuning, chosen: Row, named: Sequence[Figure], cells: Cells) -> Table:
+def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cells) -> Table:
     safer = tuning.alternative.parameters if tuning.alternative else None
     places = _worth_listing(tuning, chosen)
     places = sorted({*places, *(at for at, r in enumerate(tuning.rows) if r.parameters == safer)})
     rows = [tuning.rows[at] for at in places]
     columns = parameter_columns([row.parameters for row in rows], cells.time_unit, cells.for_page)
     labels = len(columns)
-    bounds = {one.figure: one.bound for one in tuning._conditions}
+    bounds = {one.figure: one.bound for one in tuning.conditions}
     others = unserved_shares(row.metrics for row in rows) + ["cost"] * ("cost" in chosen.metrics)
-    for one in (*_figures(tuning), *named, *map(Figure, others)):
+    for one in (*_figures(tuning), *named, *map(Measure, others)):
         heading = cells.heading(one.key) + ", lower by" * one.of_improvement
         columns[heading if cells.for_page else str(one)] = figure_cells(
             one, rows, cells, bounds.get(one)
@@ -185,9 +185,9 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Figure], cells: Cells
 
     marks = columns["Qualifies"] = list(map(mark, places, rows))
     notes, hint = [margin_note(tuning)], ""
-    if tuning.pareto and tuning._cost:
+    if tuning.pareto and tuning.cost:
         columns["Unbeaten"] = ["*" if tuning.pareto[at] else "" for at in places]
-        both = f"{_noun(tuning._cost)} and {_noun(tuning._conditions[0].figure)}"
+        both = f"{_noun(tuning.cost)} and {_noun(tuning.conditions[0].figure)}"
         notes.append(f"* No other beats it on both {both}.")
     if len(rows) < len(tuning.rows):
         notes.append(f"These are {len(rows):,} of the {len(tuning.rows):,} settings.")

@@ -31,7 +31,7 @@ _NEEDS = {"observers": opt.observers("RATE"), "within": opt.within("TIME"), "pri
 
 
 @dataclass(frozen=True)
-class Figure:
+class Measure:
     """A metric of a row: `p_loss`, `worst.p_loss`, `class.gold.p_loss` or `improvement.p_loss`."""
 
     metric: str
@@ -40,7 +40,7 @@ class Figure:
     of_class: str | None = None
 
     @classmethod
-    def parse(cls, text: str, where: str) -> "Figure":
+    def parse(cls, text: str, where: str) -> "Measure":
         parts = _FIGURE.fullmatch(str(text).strip())
         assert parts
         try:
@@ -58,7 +58,7 @@ class Figure:
         return figure
 
     @classmethod
-    def parse_all(cls, texts: str | Iterable[str] | None, where: str) -> list["Figure"]:
+    def parse_all(cls, texts: str | Iterable[str] | None, where: str) -> list["Measure"]:
         given = [texts] if isinstance(texts, str) else texts or ()
         return list(dict.fromkeys(cls.parse(text, where) for text in given))
 
@@ -70,7 +70,7 @@ class Figure:
 
     def available(
         self, where: str, setting: Setting, *, baseline: bool, observers: bool, periods: bool
-    ) -> "Figure":
+    ) -> "Measure":
         """This figure, with its class spelt as the jobs spell it, if a study would measure it."""
         if self.of_improvement and not baseline:
             raise InputError(
@@ -95,24 +95,24 @@ class Figure:
             )
         return replace(self, of_class=class_named(self.of_class, names, where))
 
-    def available_in(self, row: Row, where: str) -> "Figure":
+    def available_in(self, row: Row, where: str) -> "Measure":
         return self.available(
             where,
-            row._estimation.setting,
+            row.estimation.setting,
             baseline=bool(row.baseline),
             observers="observed_p_idle" in row.metrics,
-            periods=bool(row._estimation.outcomes.periods),
+            periods=bool(row.estimation.outcomes.periods),
         )
 
     def of(self, row: Row) -> Estimate:
-        found = row._gains if self.of_improvement else row._estimation.estimates
+        found = row._gains if self.of_improvement else row.estimation.estimates
         return found.get(self.key, Estimate(math.nan))
 
     def samples(self, row: Row) -> Floats:
         """Its value in each replication."""
-        own = row._estimation.samples[self.key]
+        own = row.estimation.samples[self.key]
         if self.of_improvement and row.baseline:
-            return row.baseline._estimation.samples[self.key] - own
+            return row.baseline.estimation.samples[self.key] - own
         return own
 
     def exact(self, row: Row) -> float | None:
@@ -132,7 +132,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Condition:
-    figure: Figure
+    figure: Measure
     comparison: str
     bound: float
 
@@ -145,7 +145,7 @@ class Condition:
                 "'p99_response<=60' or 'improvement.mean_response>=2', in quotes so that the shell "
                 "leaves < and > alone."
             )
-        figure = Figure.parse(match[1], opt.require)
+        figure = Measure.parse(match[1], opt.require)
         written, where = match[3].strip(), f"{opt.require} {figure}"
         size = written.removeprefix("-")
         quantity = METRICS[figure.metric].quantity
@@ -181,7 +181,7 @@ class Condition:
 
     def _worst(self, row: Row) -> float:
         estimate = self.figure.of(row)
-        if row._estimation.outcomes.runs == 1:  # a replay is exact
+        if row.estimation.outcomes.runs == 1:  # a replay is exact
             return estimate.mean
         return estimate.high if self.is_upper_bound else estimate.low
 

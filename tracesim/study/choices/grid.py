@@ -7,7 +7,7 @@ from functools import cache
 from tracesim.engine.setting import Setting, Workload, check_pair
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt
-from tracesim.study.choices.conditions import Figure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.choices.parameters import Value, baseline_of, changed, has_its_servers, value_in
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.experiment import Experiment, open_experiment
@@ -52,11 +52,11 @@ class Grid:
     ) -> AbstractContextManager[Experiment]:
         named = (
             self.available(one, opt.metric, options)
-            for one in Figure.parse_all(options.metric, opt.metric)
+            for one in Measure.parse_all(options.metric, opt.metric)
         )
         return open_experiment(self.settings, options, [*(one.aim() for one in named), *aims])
 
-    def available(self, figure: Figure, where: str, options: StudyOptions) -> Figure:
+    def available(self, figure: Measure, where: str, options: StudyOptions) -> Measure:
         """The figure as every setting will measure it, or an error that says what it needs."""
         has = {"observers": bool(options.observers), "periods": bool(options.by)}
         for setting in self.settings:

@@ -11,7 +11,7 @@ from tracesim.formulas import Theory
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt
 from tracesim.stats.intervals import Estimate
-from tracesim.study.choices.conditions import Figure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.choices.grid import Grid
 from tracesim.study.choices.parameters import Assignments, combinations, read_baseline, read_vary
 from tracesim.study.questions.results import StudyResult, study_fields
@@ -28,7 +28,7 @@ class Study(StudyResult):
 
     row: Row
 
-    def _figures(self, metric: str | Sequence[str] | None) -> list[Figure]:
+    def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
         return _named(metric or self._metric, self.row)
 
     @property
@@ -89,7 +89,7 @@ class Sweep(StudyResult):
 
     rows: list[Row]
 
-    def _figures(self, metric: str | Sequence[str] | None) -> list[Figure]:
+    def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
         return _named(metric or self._metric, self.rows[0])
 
     def table(self) -> dict[str, list[Any]]:
@@ -148,11 +148,11 @@ def sweep_grid(
 def start_warnings(row: Row, experiment: Experiment) -> list[Notice]:
     first_run = {name: float(values[0]) for name, values in row.samples.items()}
     named, by = [aim.key for aim in experiment.aims], experiment.options.by
-    return cold_start(row._estimation.setting, first_run, experiment.warmup, named, by)
+    return cold_start(row.estimation.setting, first_run, experiment.warmup, named, by)
 
 
-def _named(metric: str | Sequence[str] | None, row: Row) -> list[Figure]:
-    return [one.available_in(row, opt.metric) for one in Figure.parse_all(metric, opt.metric)]
+def _named(metric: str | Sequence[str] | None, row: Row) -> list[Measure]:
+    return [one.available_in(row, opt.metric) for one in Measure.parse_all(metric, opt.metric)]
 
 
 def _run(grid: Grid, options: StudyKeywords) -> tuple[list[Row], dict[str, Any]]:

@@ -14,7 +14,7 @@ from tracesim.metrics import METRICS, class_scope
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
-from tracesim.study.choices.conditions import Figure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.choices.grid import Grid
 from tracesim.study.choices.parameters import Value, changed, combinations, option_name
 from tracesim.text.values import plain
@@ -79,15 +79,15 @@ class TheorySweep(Result):
         """What `--json` prints, but with NaN and inf as floats."""
         return {**warning_fields(self.warnings), "rows": [row.to_dict() for row in self.rows]}
 
-    def _figures(self, metric: str | Sequence[str] | None) -> list[Figure]:
-        setting, named = self.rows[0]._setting, Figure.parse_all(metric, opt.metric)
+    def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
+        setting, named = self.rows[0]._setting, Measure.parse_all(metric, opt.metric)
         for one in named:
             if one.of_worst or one.of_improvement:
                 raise InputError(f"{opt.metric}: theory has no {one}. Use sweep for that.")
         has = {"baseline": False, "observers": True, "periods": False}
         return [one.available(opt.metric, setting, **has) for one in named]
 
-    def _headlines(self) -> list[Figure]:
+    def headlines(self) -> list[Measure]:
         """What to show unasked: the main metrics that differ between the settings."""
 
         def values(name: str) -> set[str]:
@@ -95,7 +95,7 @@ class TheorySweep(Result):
 
         known = [name for name in (*_HEADLINES, "utilization") if values(name) - {"0"}]
         differing = [name for name in known if len(values(name)) > 1]
-        return list(map(Figure, (differing or known or _HEADLINES)[:4]))
+        return list(map(Measure, (differing or known or _HEADLINES)[:4]))
 
 
 def theory_sweep(farm: Farm, workload: Workload, vary: Mapping[str, list[Value]]) -> TheorySweep:

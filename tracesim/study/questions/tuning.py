@@ -12,7 +12,7 @@ from tracesim.engine.setting import Workload
 from tracesim.errors import InputError
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt
-from tracesim.study.choices.conditions import Condition, Figure
+from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.choices.grid import Grid
 from tracesim.study.choices.parameters import FARM_PARAMETERS, Assignments
 from tracesim.study.questions.replication import Sweep, start_warnings, sweep_grid
@@ -41,8 +41,8 @@ class Tuning(Sweep):
     qualifies: list[bool]
     # With `minimize`: no other row beats it on both that and the first condition's figure.
     pareto: list[bool] | None
-    _conditions: list[Condition]
-    _cost: Figure | None
+    conditions: list[Condition]
+    cost: Measure | None
 
     def table(self) -> dict[str, list[Any]]:
         return {**super().table(), **self._marks()}
@@ -55,8 +55,8 @@ class Tuning(Sweep):
         names = ("best", "closest", "confirmation", "alternative", "by_theory")
         chosen = {name: getattr(self, name) for name in names}
         return {
-            "require": [str(condition) for condition in self._conditions],
-            "minimize": str(self._cost) if self._cost else None,
+            "require": [str(condition) for condition in self.conditions],
+            "minimize": str(self.cost) if self.cost else None,
             **{name: row.to_dict() if row else None for name, row in chosen.items()},
             "confirmed": self.confirmed,
             "reasons": list(self.reasons),
@@ -100,7 +100,7 @@ def tune(
         replace(one, figure=grid.available(one.figure, opt.require, checked)) for one in conditions
     ]
     cost = (
-        grid.available(Figure.parse(minimize, opt.minimize), opt.minimize, checked)
+        grid.available(Measure.parse(minimize, opt.minimize), opt.minimize, checked)
         if minimize
         else None
     )
@@ -149,8 +149,8 @@ def tune(
         else tuple(why_none(rows, closest, conditions, checked.by, experiment.warmup)),
         qualifies=[at in ranked for at in range(len(rows))],
         pareto=_unbeaten(costs, conditions[0], rows) if cost else None,
-        _conditions=conditions,
-        _cost=cost,
+        conditions=conditions,
+        cost=cost,
     )
 
 
@@ -167,7 +167,7 @@ def _flattered(
         scopes = (row.classes.get(one.figure.of_class or "", row.metrics) for one in of_times)
         if all(jobs["unfinished"].mean <= few * jobs["arrived"].mean for jobs in scopes):
             return False
-        if row._estimation.setting.overloaded:
+        if row.estimation.setting.overloaded:
             return True
         try:
             (finished,) = grid.rows_again(experiment, [at], experiment.run_to_the_last_job)
@@ -187,7 +187,7 @@ def _afresh(grid: Grid, experiment: Experiment, places: Sequence[int]) -> Iterat
 
 
 def _by_theory(
-    rows: Sequence[Row], conditions: Sequence[Condition], cost: Figure | None
+    rows: Sequence[Row], conditions: Sequence[Condition], cost: Measure | None
 ) -> Row | None:
     def price(row: Row) -> float:
         return _finite(cost.exact(row) or cost.of(row).mean) if cost else 0.0

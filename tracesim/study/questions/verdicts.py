@@ -65,7 +65,7 @@ def why_none(
     ]
     if reasons:
         yield from reasons
-    elif all(row._estimation.setting.load >= 1 and not row.farm.capacity for row in rows):
+    elif all(row.estimation.setting.load >= 1 and not row.farm.capacity for row in rows):
         yield "In every setting more work arrives than the servers can do."
     elif all(one.met_by(one.figure.of(closest).mean) for one in conditions):
         if not all(one.holds(closest) for one in conditions):
@@ -77,7 +77,7 @@ def why_none(
 
 def _out_of_reach(rows: Sequence[Row], condition: Condition) -> str:
     aim = condition.figure.aim(condition.bound)
-    hopeful = [row._estimation for row in rows if condition.met_by(condition.figure.of(row).mean)]
+    hopeful = [row.estimation for row in rows if condition.met_by(condition.figure.of(row).mean)]
     needs = [(jobs, found) for found in hopeful if (jobs := lengths.jobs_to_show(found, aim))]
     if not needs:
         return ""

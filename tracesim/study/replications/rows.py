@@ -33,30 +33,30 @@ class Row(Result):
     baseline: "Row | None"
     farm: Farm
     workload: Workload
-    _estimation: Estimation
+    estimation: Estimation
     _gains: Estimates  # the improvements by their full names
 
     @property
     def classes(self) -> dict[str, Estimates]:
         """By name, the metrics that concern jobs."""
-        names, found = self.workload.traits.class_names, self._estimation.estimates
+        names, found = self.workload.traits.class_names, self.estimation.estimates
         return {name: _scoped(found, class_scope(name)) for name in names}
 
     @cached_property
     def periods(self) -> list[Period]:
         """With `by`. Here a percentile is the mean of each run's own."""
-        clock, found = self.workload.clock, self._estimation.by_period()
+        clock, found = self.workload.clock, self.estimation.by_period()
         return [Period(time, clock and clock.date(time), found[time]) for time in found]
 
     @property
     def worst(self) -> Estimates:
         """With `by`: each metric in the period of a run in which it is worst."""
-        return _scoped(self._estimation.estimates, WORST)
+        return _scoped(self.estimation.estimates, WORST)
 
     @property
     def state_probabilities(self) -> Floats | None:
         """The mean share of time with 0, 1, 2... jobs. None beyond 10,000 of them."""
-        return self._estimation.outcomes.state_probabilities()
+        return self.estimation.outcomes.state_probabilities()
 
     def table(self) -> dict[str, list[Any]]:
         return row_table([self])
@@ -95,7 +95,7 @@ def make_row(
     found: Estimation, parameters: dict[str, Any], settled: bool | None, baseline: Row | None = None
 ) -> Row:
     farm, workload = found.setting.farm, found.setting.workload
-    gains = found.improvement_on(baseline._estimation) if baseline else {}
+    gains = found.improvement_on(baseline.estimation) if baseline else {}
     return Row(
         parameters,
         _scoped(found.estimates, ""),
@@ -122,7 +122,7 @@ def row_table(rows: Sequence[Row]) -> dict[str, list[Any]]:
                 table |= estimate_columns(prefix + name, column)
         return table
 
-    first, found = rows[0], [row._estimation.estimates for row in rows]
+    first, found = rows[0], [row.estimation.estimates for row in rows]
     table = {name: [row.parameters[name] for row in rows] for name in first.parameters}
     table |= columns("", found, scoped=False)
     table |= columns("improvement_", [row._gains for row in rows], scoped=False)

@@ -9,8 +9,7 @@ from tracesim.report.figures.breakdowns.sides import Side
 from tracesim.report.figures.canvas.palette import LINES
 from tracesim.report.figures.canvas.sheet import Catalogue, legible
 from tracesim.report.words.settings import setting_in_words
-from tracesim.study.choices.conditions import Condition
-from tracesim.study.choices.conditions import Figure as Measure
+from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.questions.results import FarmResult, StudyResult
 from tracesim.study.replications.rows import Row
 

@@ -10,8 +10,7 @@ from tracesim.report.figures.canvas.scales import Amounts
 from tracesim.report.figures.canvas.sheet import legible
 from tracesim.report.words.claims import Figures, left_out, noun
 from tracesim.report.words.quantities import exact_amount
-from tracesim.study.choices.conditions import Condition
-from tracesim.study.choices.conditions import Figure as Measure
+from tracesim.study.choices.conditions import Condition, Measure
 
 
 def measure_name(measure: Measure) -> str:

@@ -19,7 +19,7 @@ from tracesim.report.figures.steady_states import draw_states, exact_states
 from tracesim.report.summary import counted
 from tracesim.report.words.claims import left_out
 from tracesim.report.words.quantities import rough_time
-from tracesim.study.choices.conditions import Figure as Measure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.results import FarmResult
 from tracesim.study.questions.single import Run, run_once
 

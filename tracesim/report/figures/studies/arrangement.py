@@ -19,7 +19,7 @@ from tracesim.report.figures.steady_states import Solved
 from tracesim.report.figures.studies.parameter_axis import ParameterAxis
 from tracesim.report.words.quantities import uncapitalized
 from tracesim.report.words.settings import parameter_label, setting_in_words
-from tracesim.study.choices.conditions import Figure as Measure
+from tracesim.study.choices.conditions import Measure
 
 Row = TypeVar("Row", bound=Solved)
 

@@ -21,7 +21,7 @@ from tracesim.report.figures.steady_states import draw_states, exact_states, ove
 from tracesim.report.summaries.studies import shared_by_pairs
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import Cells, uncapitalized
-from tracesim.study.choices.conditions import Figure as Measure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Comparison, Study
 from tracesim.study.replications.rows import Row
 

@@ -25,7 +25,7 @@ from tracesim.report.summaries.model_lines import shows_power
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import amount, uncapitalized
 from tracesim.report.words.settings import listed, parameter_columns, setting_in_words
-from tracesim.study.choices.conditions import Figure as Measure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Sweep
 from tracesim.study.questions.tuning import Tuning
 from tracesim.study.replications.rows import Row
@@ -59,8 +59,8 @@ class _Chart:
         self._sweep, self._rows, self._unit = sweep, sweep.rows, sweep.workload.time_unit
         self._zooms = zooms
         tuning = sweep if isinstance(sweep, Tuning) else None
-        self.conditions = tuning._conditions if tuning else []
-        self.cost = tuning._cost if tuning else None
+        self.conditions = tuning.conditions if tuning else []
+        self.cost = tuning.cost if tuning else None
         self.advised = (tuning.alternative or tuning.best or tuning.closest) if tuning else None
         same = (
             row for row in self._rows if self.advised and row.parameters == self.advised.parameters
