@@ -1,7 +1,6 @@
 """What says how many servers are wanted: a schedule or an autoscaler."""
 
 from array import array
-from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, floor, inf
@@ -33,7 +32,10 @@ class Controller:
 
 
 class Timetable(Controller):
-    """`times` count from `origin`, and repeat after `period`, which may be inf."""
+    """`times` count from `origin`, and repeat after `period`, which may be inf.
+
+    `jumps` say when the clocks are put forward or back, and by how much.
+    """
 
     def __init__(
         self,
@@ -42,28 +44,38 @@ class Timetable(Controller):
         period: float,
         origin: float,
         now: float,
+        jumps: Sequence[tuple[float, float]] = (),
     ) -> None:
         self.times, self.servers = array("d", times), array("q", servers)
         self.entries = len(times)
         self.period, self.origin = period, origin
-        self.entry = bisect_right(times, now - origin) - 1
-        self.wanted = servers[self.entry]  # before the day's first entry, its last still holds
-        self.plan_next()
+        self.jump_times = array("d", [*(time for time, _ in jumps), inf])
+        self.jumps = array("d", [*(by for _, by in jumps), 0.0])
+        self.jump = 0
+        self.entry = 0  # the next to come
+        self.wanted = servers[-1]  # before the day's first entry, its last still holds
+        self.next_time = now
+        self.decide(now, 0, 0)
 
     def decide(self, now: float, jobs: int, ready: int) -> None:
-        self.wanted = self.servers[self.entry]
-        self.plan_next()
-
-    def plan_next(self) -> None:
-        self.entry += 1
-        if self.entry == self.entries:
+        if self.jump_times[self.jump] <= now:
+            self.origin -= self.jumps[self.jump]
+            self.jump += 1
             self.entry = 0
-            self.origin += self.period
-        self.next_time = self.origin + self.times[self.entry]
+            while self.origin + self.times[0] > now:
+                self.origin -= self.period
+        while self.origin + self.times[self.entry] <= now:
+            self.wanted = self.servers[self.entry]
+            self.entry += 1
+            if self.entry == self.entries:
+                self.entry = 0
+                self.origin += self.period
+        self.next_time = min(self.origin + self.times[self.entry], self.jump_times[self.jump])
 
     def rewind(self, by: float) -> None:
         super().rewind(by)
         self.origin -= by
+        set_back(by, self.jump_times)
 
 
 class Window:
