@@ -106,9 +106,9 @@ def test_knative_grows_by_no_more_than_its_factor():
     assert wanted({"kind": "knative", "up": 1.5}, [(700, 0), (700, 2), (700, 3)]) == [2, 3, 5]
 
 
-def test_hpa_doubles_at_most_and_ignores_a_tenth():
+def test_hpa_doubles_or_adds_four_and_ignores_a_tenth():
     readings = [(jobs, 1) for jobs in (100, 100, 100, 110, 90, 111, 0)]
-    assert wanted({"kind": "hpa", "target": 10, "hold": 0}, readings) == [4, 8, 10, 10, 10, 12, 1]
+    assert wanted({"kind": "hpa", "target": 10, "hold": 0}, readings) == [5, 10, 10, 10, 10, 12, 1]
 
 
 def test_hpa_goes_on_doubling_toward_a_wish_that_it_holds_for_five_minutes():

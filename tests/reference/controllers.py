@@ -46,6 +46,7 @@ class Autoscaler(Controller):
         super().__init__(least, most)
         self.target, self.every, self.window, self.hold = map(exact, (target, every, window, hold))
         self.due, self.past = self.every, []
+        self.first_reading = {}  # by the length of a window, where it is not the start
         self.want(idle)
         self.wishes = [(0, self.wanted)]
 
@@ -64,7 +65,7 @@ class Autoscaler(Controller):
         return self.held(now, self.wish(now, self.window))
 
     def wish(self, now, window):
-        begin = max(now - window, 0)
+        begin = max(now - window, self.first_reading.get(window, 0))
         recent = itertools.takewhile(lambda span: span[1] > begin, reversed(self.past))
         area = sum((until - max(since, begin)) * jobs for since, until, jobs in recent)
         return math.ceil(area / (now - begin) / self.target)
@@ -78,11 +79,25 @@ class Autoscaler(Controller):
 class Knative(Autoscaler):
     """`up` and `down` are the factors by which the ready servers may grow and shrink at once."""
 
-    def __init__(self, *limits, every=2, panic_window=6, up=1000, down=2, **others):
+    def __init__(self, *limits, every=2, panic_window=None, up=1000, down=2, **others):
         super().__init__(*limits, every=every, **others)
+        panic_window = self.window / 10 if panic_window is None else panic_window
         self.panic_window, self.up, self.down = map(exact, (panic_window, up, down))
         self.alarm = None  # in a panic, when its condition last held
         self.peak = 0  # the largest wish of this panic
+        self.last_reading = -NEVER
+
+    def time_passes(self, since, until, jobs):
+        super().time_passes(since, until, jobs)
+        if self.wanted:
+            self.last_reading = until
+
+    def job_arrives(self, now):
+        """Without pods nothing is read, and a window that has had no reading begins again."""
+        for window in (self.window, self.panic_window):
+            if self.wanted == 0 and now - self.last_reading >= window:
+                self.first_reading[window] = now
+        super().job_arrives(now)
 
     def decide(self, now, jobs, ready):
         ready = max(ready, 1)
@@ -102,13 +117,27 @@ class Knative(Autoscaler):
 
 
 class Hpa(Autoscaler):
-    def __init__(self, idle, least, most, hold=300, **others):
-        super().__init__(idle, max(least, 1), most, hold=hold, **others)
+    """To give `hold` is to give a `behavior`, which has other limits on growth."""
+
+    def __init__(self, idle, least, most, hold=None, **others):
+        super().__init__(idle, max(least, 1), most, hold=300 if hold is None else hold, **others)
+        self.has_behavior, self.steps = hold is not None, []
 
     def decide(self, now, jobs, ready):
         near_enough = abs(jobs / (self.target * self.wanted) - 1) <= Fraction(1, 10)
         wish = self.wanted if near_enough else math.ceil(jobs / self.target)
-        return min(self.held(now, wish), max(2 * self.wanted, 4))
+        held = self.held(now, wish)
+        if not self.has_behavior:
+            return min(held, max(2 * self.wanted, 4))
+        if wish <= self.wanted:
+            return min(held, self.wanted)
+        start = self.wanted - sum(step for made, step in self.steps if now - made < 15)
+        return min(wish, max(2 * start, start + 4, self.wanted))
+
+    def act(self, now, jobs, ready):
+        before = self.wanted
+        super().act(now, jobs, ready)
+        self.steps.append((now, self.wanted - before))
 
 
 def autoscaler(options, slots, idle, least, most):

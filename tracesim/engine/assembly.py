@@ -1,6 +1,5 @@
 """Puts a setting's farm together from the kernel's parts."""
 
-from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
@@ -20,7 +19,8 @@ from tracesim.engine.kernel.pools.setups import DrawnSetups, EqualSetups
 from tracesim.engine.kernel.pools.slots import ManySlots, OneSlot
 from tracesim.engine.kernel.state import NEVER, FarmState, Shortcut
 from tracesim.engine.setting import Setting
-from tracesim.model.schedule import DAY
+from tracesim.engine.timetable import timetable
+from tracesim.model.autoscale import POLICY_PERIOD
 from tracesim.times.ticks import as_fraction, in_ticks
 
 
@@ -39,6 +39,7 @@ class Shape(NamedTuple):
         rule = farm.setup_rule if farm.mean_setup else "cancel"  # they agree on instant setups
         if farm.controller:
             pool = farm.autoscale.platform if farm.autoscale else "schedule"
+            pool += " with behavior" * bool(farm.autoscale and farm.autoscale.has_behavior)
         elif farm.slots > 1 or farm.spare or rule == "finish":
             pool = "with slack"
         else:
@@ -124,14 +125,9 @@ def _pool(setting: Setting, shape: Shape, now: float) -> Pool:
 
 
 def _timetable(setting: Setting, now: float) -> controllers.Timetable:
-    schedule, scale = setting.farm.schedule, setting.scale
-    assert schedule
-    times = [in_ticks(time, scale) for time in schedule.times]
-    servers = [max(wanted, setting.farm.always_on) for wanted in schedule.servers]
-    if not schedule.is_daily:
-        return controllers.Timetable(times, servers, inf, now, now)
-    midnight = float(Fraction(now) - setting.time_of_day * scale)
-    return controllers.Timetable(times, servers, float(DAY * scale), midnight, now)
+    farm, jobs = setting.farm, setting.workload
+    assert farm.schedule
+    return timetable(farm.schedule, farm.always_on, jobs.clock, jobs.start, setting.scale, now)
 
 
 def _autoscaler(setting: Setting, now: float) -> controllers.Autoscaler:
@@ -147,5 +143,7 @@ def _autoscaler(setting: Setting, now: float) -> controllers.Autoscaler:
         panic_window = in_ticks(rule["panic_window"], setting.scale)
         up, down = float(rule["up"]), float(rule["down"])
         return controllers.Knative(aim, now, idle, panic_window, up, down)
+    if rule.has_behavior:
+        return controllers.KubernetesWithBehavior(aim, now, idle, POLICY_PERIOD * setting.scale)
     kind = controllers.Kubernetes if rule.platform == "hpa" else controllers.Autoscaler
     return kind(aim, now, idle)

@@ -11,6 +11,7 @@ import numpy as np
 
 from tracesim import limits
 from tracesim.files.outputs import TABLE_ENDINGS, Draft, Outputs, PathLike
+from tracesim.times.clock import Clock
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,10 +41,12 @@ def fill_table(draft: Draft, result: Tabular) -> None:
 
 
 @contextmanager
-def table_sink(draft: Draft, expected_rows: float = 0, zone: str = "") -> Iterator[Sink]:
+def table_sink(
+    draft: Draft, expected_rows: float = 0, clock: Clock | None = None
+) -> Iterator[Sink]:
     """A function that adds rows to the file. Undefined figures become empty cells.
 
-    Dates become ISO 8601 text that ends in `zone`, which no kind of table then loses.
+    Dates become ISO 8601 text that ends in the `clock`'s offset, which no kind of table loses.
     """
     if draft.ending == ".xlsx":
         _check_workbook(draft, expected_rows)
@@ -55,7 +58,7 @@ def table_sink(draft: Draft, expected_rows: float = 0, zone: str = "") -> Iterat
 
         def add(columns: Mapping[str, Any]) -> None:
             with _writing(draft):
-                writer.add(_frame(columns, zone))
+                writer.add(_frame(columns, clock))
 
         yield add
         with _writing(draft):
@@ -148,14 +151,16 @@ class _Workbook(_Writer):
             self._sheet.write_string(self._rows, column, str(cell))
 
 
-def _frame(columns: Mapping[str, Any], zone: str) -> "pl.DataFrame":
+def _frame(columns: Mapping[str, Any], clock: Clock | None) -> "pl.DataFrame":
     import polars as pl
 
     def series(name: str, cells: Any) -> pl.Series:
         if isinstance(cells, np.ndarray) and cells.dtype == object:
             return pl.Series(name, cells.tolist(), pl.String)
         if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":
-            return pl.Series(name, cells).dt.to_string("iso:strict") + zone
+            zone = clock.offsets(columns.get("arrival", columns.get("time"))) if clock else ""
+            zones = zone if isinstance(zone, str) else series(name, zone)
+            return pl.Series(name, cells).dt.to_string("iso:strict") + zones
         if isinstance(cells, list):
             cells = [math.nan if cell is None else cell for cell in cells]
         return pl.Series(name, np.array(cells), nan_to_null=True)

@@ -9,6 +9,7 @@ from tracesim.errors import InputError, unknown
 from tracesim.model import kinds
 from tracesim.model.parameters import Kind
 from tracesim.text import values
+from tracesim.times.ticks import as_fraction
 
 _PARTS = {
     "target": kinds.number("N"),
@@ -24,6 +25,7 @@ _DEFAULTS: dict[str, dict[str, float]] = {
     "knative": {"every": 2, "window": 60, "hold": 0, "panic_window": 6, "up": 1000, "down": 2},
     "hpa": {"every": 15, "window": 0, "hold": 300},
 }
+POLICY_PERIOD = 15  # seconds, in which Kubernetes' default policies allow one step
 _EXAMPLE = "target=6,every=15s,window=60s,hold=5m"
 
 
@@ -39,7 +41,15 @@ class Autoscale:
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {**_DEFAULTS[self.platform], **dict(self.given)}
+        parts = {**_DEFAULTS[self.platform], **(given := dict(self.given))}
+        if self.platform == "knative" and "panic_window" not in given:
+            parts["panic_window"] = float(as_fraction(parts["window"]) / 10)
+        return parts
+
+    @property
+    def has_behavior(self) -> bool:
+        """Kubernetes takes a window for scaling down only as part of a `behavior`."""
+        return self.platform == "hpa" and "hold" in dict(self.given)
 
     def target(self, slots: int) -> float:
         """Jobs for each server. Only Knative has a default, which is 70% of the slots."""
@@ -85,6 +95,7 @@ def _checked(platform: str, parts: Mapping[str, Any], where: str) -> Autoscale:
             raise InputError(f"{where} {key} is a factor above 1, but it is {given[key]:g}.")
     scaler = Autoscale(platform, tuple(given.items()))
     longest = max(scaler["window"], scaler.parameters.get("panic_window", 0))
+    longest = max(longest, POLICY_PERIOD * scaler.has_behavior)
     limits.WINDOW_TICKS.check(longest / scaler["every"], where, "Shorten window, or raise every.")
     return scaler
 

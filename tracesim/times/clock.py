@@ -71,7 +71,7 @@ class Clock(NamedTuple):
         offset = self.utc_offset + int(self._ahead(np.array([time]))[0])
         return local.replace(tzinfo=datetime.timezone(datetime.timedelta(seconds=offset)))
 
-    def offsets(self, times: Floats) -> str | NDArray[Any]:
+    def offsets(self, times: Any) -> str | NDArray[Any]:
         """Such as +02:00, for each time or for all. Nothing where the zone is unknown."""
         if self.utc_offset is None or not self.changes:
             return "" if self.utc_offset is None else _written(self.utc_offset)

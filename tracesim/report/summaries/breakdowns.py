@@ -63,7 +63,7 @@ def period_tables(
         title += f", on {day}"
         starts = [start.removeprefix(f"{day} ") for start in starts]
     if workload.clock and workload.clock.zone:
-        title += f" (UTC{workload.clock.zone})"
+        title += f" ({workload.clock.zone})"
 
     ranked = sorted(range(len(periods)), key=lambda at: -_badness(periods[at], judged))
     ranked = list(dict.fromkeys([*_worst_places(periods, judged).values(), *ranked]))

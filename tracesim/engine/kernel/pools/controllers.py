@@ -82,8 +82,9 @@ class Window:
     """The mean number of jobs over the last `length`, for a decision after each `every`."""
 
     def __init__(self, length: float, every: float, now: float) -> None:
-        self.every = every
+        self.length, self.every = length, every
         self.area = 0.0  # under the number of jobs
+        self.begun = now  # no earlier time counts
         # The time and the area at which each coming decision's window opens. The windows of the
         # first few all open at the start.
         early = floor(Fraction(length) / Fraction(every))
@@ -101,13 +102,20 @@ class Window:
 
     def load(self, now: float, jobs: int, per_server: float, divisor: float) -> float:
         """In servers that each take `per_server / divisor` jobs. With no length, as it is now."""
-        length, area = now - self.openings.pop_oldest(), self.area - self.areas.pop_oldest()
+        length = now - max(self.openings.pop_oldest(), self.begun)
+        area = self.area - self.areas.pop_oldest()
         if length <= 0:
             return jobs * divisor / per_server
         area = max(area - _ROUNDING * (self.area + jobs * abs(now)), area / 2)
         return area * divisor / (length * per_server)
 
+    def resume(self, quiet_since: float, now: float) -> None:
+        """After a whole window without a reading, the mean begins afresh."""
+        if now - quiet_since >= self.length:
+            self.begun = now
+
     def rewind(self, by: float) -> None:
+        self.begun -= by
         set_back(by, self.openings.items)
         set_back(self.area, self.areas.items)
         self.next_opening -= by
@@ -197,6 +205,24 @@ class Kubernetes(Autoscaler):
         return max(2 * self.wanted, 4)
 
 
+class KubernetesWithBehavior(Kubernetes):
+    """With the default policies: in any `period` the pods may double, or grow by 4."""
+
+    def __init__(self, aim: Aim, now: float, idle: int, period: float) -> None:
+        super().__init__(aim, now, idle)
+        decisions = ceil(Fraction(period) / Fraction(aim.every))
+        self.earlier = Deque(ints())  # what the last period's decisions wanted
+        self.earlier.fill(decisions, idle, room=decisions + 1)
+
+    def want(self, wish: int, now: float) -> None:
+        held = self.wishes.largest_with(min(wish, self.most), now)
+        before = self.earlier.pop_oldest()
+        # A wish that is held keeps pods, but adds none.
+        grown = max(min(wish, max(2 * before, before + 4)), self.wanted)
+        self.wanted = max(min(held, grown), self.least)
+        self.earlier.append(self.wanted)
+
+
 class Knative(Autoscaler):
     """The Knative pod autoscaler, which also watches a short window for a surge."""
 
@@ -208,8 +234,16 @@ class Knative(Autoscaler):
         self.panic_lasts, self.up, self.down = aim.window, up, down
         self.calm_after = -inf
         self.most_in_panic = 0
+        self.last_reading = -inf  # only pods give readings
+
+    def wake(self, now: float) -> None:
+        self.window.resume(self.last_reading, now)
+        self.short_window.resume(self.last_reading, now)
+        self.want(1, now)
 
     def wish(self, now: float, jobs: int, ready: int) -> int:
+        if self.wanted:
+            self.last_reading = now
         stable = self.window.load(now, jobs, self.target, self.divisor)
         sudden = self.short_window.load(now, jobs, self.target, self.divisor)
         return self.choose(self.servers_for(stable), self.servers_for(sudden), ready, now)
@@ -233,3 +267,4 @@ class Knative(Autoscaler):
         super().rewind(by)
         self.short_window.rewind(by)
         self.calm_after -= by
+        self.last_reading -= by

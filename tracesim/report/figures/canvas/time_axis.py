@@ -1,6 +1,7 @@
 """The horizontal axis of a run's time: by a dated log's clock, or else in a unit that suits."""
 
 import datetime
+from fractions import Fraction
 from typing import Any
 
 import matplotlib.dates
@@ -36,7 +37,7 @@ def time_axis(axes: Axes, workload: Workload, start: float, end: float, margin: 
 
 
 def zone_of(clock: Clock | None) -> str:
-    return f" (UTC{clock.zone})" if clock and clock.zone else ""
+    return f" ({clock.zone})" if clock and clock.zone else ""
 
 
 def _has_years(clock: Clock, *times: float) -> bool:
@@ -49,7 +50,8 @@ def _date_ticks(axes: Axes, clock: Clock, start: float, end: float) -> None:
     first, last = (clock.date(time).replace(tzinfo=datetime.UTC) for time in (start, end))
     locator = dates.AutoDateLocator(datetime.UTC, minticks=3, maxticks=12)
     days = np.asarray(locator.tick_values(first, last))
-    times = start + ((days - dates.date2num(first)) * DAY).round(3)
+    shown = float(clock.local(Fraction(start))) + ((days - dates.date2num(first)) * DAY).round(3)
+    times = np.array([float(clock.time_at(Fraction(one))) for one in shown])
     inside = np.flatnonzero((start <= times) & (times <= end))
     most = breadth(axes) * (6 if end - start < 180 else 9)  # seconds make a label longer
     kept = inside[:: int(np.ceil(len(inside) / most)) or 1]

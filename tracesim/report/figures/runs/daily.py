@@ -1,7 +1,11 @@
 """The days of a long run, laid over each other."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 
+from tracesim.arrays import Floats
 from tracesim.engine.listeners.history import History
 from tracesim.report.figures.canvas.palette import INK, SERVER_STATES, SILVER
 from tracesim.report.figures.canvas.scales import Amounts, from_zero
@@ -11,6 +15,7 @@ from tracesim.report.figures.canvas.time_axis import zone_of
 from tracesim.report.figures.runs.over_time import draw_servers
 from tracesim.report.words.quantities import DAY, HOUR
 from tracesim.study.questions.single import Run
+from tracesim.times.clock import Clock
 
 _FEWEST_DAYS = 3
 _HOURS = np.arange(25.0)
@@ -23,11 +28,19 @@ def has_days(run: Run, history: History) -> bool:
     return bool(run.workload.time_unit == "s" and is_long and second - start <= 2 * HOUR)
 
 
+def _hours_of_whole_days(clock: Clock | None, start: float, end: float) -> Floats:
+    if not clock:
+        return start + HOUR * np.arange(24 * int((end - start) // DAY) + 1.0)
+    first, last = (clock.local(Fraction(time)) / int(DAY) for time in (start, end))
+    hours = range(24 * math.ceil(first), 24 * math.floor(last) + 1)
+    times = np.array([float(clock.time_at(Fraction(hour * HOUR))) for hour in hours])
+    return times - np.append(np.diff(times) == 0, False)  # a skipped hour gets a second
+
+
 def draw_daily(run: Run, history: History) -> Drawing:
     clock, (start, end) = run.workload.clock, history.edges[[0, -1]]
-    midnight = start + (-(start + float(clock.start)) % DAY if clock else 0.0)
-    days = int((end - midnight) // DAY)
-    hours = midnight + HOUR * np.arange(24 * days + 1)
+    hours = _hours_of_whole_days(clock, start, end)
+    days = len(hours) // 24
     by_day = {
         name: history.means_between(name, hours).reshape(days, 24)
         for name in ("in_system", *SERVER_STATES, "wanted")
