@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 
 from tracesim import limits
 from tracesim.engine.errors import NoJobLeft, check_backlog
+from tracesim.engine.timetable import steps_of
 from tracesim.errors import InputError, quote
 from tracesim.model import Farm, offered_load
 from tracesim.model.classes import are_numbers
 from tracesim.model.farm import NO_WAIT
-from tracesim.model.schedule import DAY
 from tracesim.notices import opt
 from tracesim.workload.blocks import BLOCK_SIZE, JobStream
 from tracesim.workload.random_jobs import RandomWorkload
@@ -50,8 +50,8 @@ class Setting:
     def decisions_per_time(self) -> float:
         """How often a controller looks at the farm."""
         schedule, scaler = self.farm.schedule, self.farm.autoscale
-        if schedule and schedule.is_daily:
-            return len(schedule.times) / DAY
+        if schedule and schedule.period:
+            return len(schedule.times) / schedule.period
         return 1 / scaler["every"] if scaler else 0.0
 
     @property
@@ -95,17 +95,11 @@ class Setting:
         setup = farm.setup if isinstance(farm.setup, float) else farm.setup.step or 0.0
         times: list[Fraction | float] = [setup, farm.delayed_off]
         if farm.schedule:
-            times += [*farm.schedule.times, self.time_of_day if farm.schedule.is_daily else 0.0]
+            times += steps_of(farm.schedule, self.workload.clock, self.workload.start)
         if farm.autoscale:
             lengths = ("every", "window", "hold", "panic_window")
             times += [farm.autoscale.parameters.get(name, 0.0) for name in lengths]
         return self.workload.scale(farm.speed, times)
-
-    @property
-    def time_of_day(self) -> Fraction:
-        """At the start. Without dates, time 0 is midnight."""
-        clock = self.workload.clock
-        return (self.workload.start + (clock.start if clock else 0)) % DAY
 
     @property
     def input_files(self) -> list[Path]:

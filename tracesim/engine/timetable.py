@@ -57,7 +57,7 @@ def _times_of_dates(schedule: Schedule, clock: Clock | None, start: Fraction) ->
         )
     if schedule.times[0].tzinfo and clock.utc_offset is None:
         raise InputError(
-            f"The dates of {opt.schedule} have an offset from UTC, but those of the jobs have none.",
+            f"The dates of {opt.schedule} have an offset from UTC, but the jobs' have none.",
             f"Leave the offsets out, or name the log's zone with {opt.timezone}.",
         )
     times = [clock.time_of(date) - start for date in schedule.times]

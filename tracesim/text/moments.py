@@ -56,7 +56,9 @@ def weekdays(text: str) -> list[int]:
         text = re.sub(rf"\b({words})\b", meaning, text)
     days = []
     for part in re.split(r"\s*(?:[,/+&]|\band\b)\s*", text):
-        ends = [_weekday(name) for name in re.split(r"\s*(?:[-\u2013]|\bto\b)\s*", part, maxsplit=1)]
+        ends = [
+            _weekday(name) for name in re.split(r"\s*(?:[-\u2013]|\bto\b)\s*", part, maxsplit=1)
+        ]
         if (first := ends[0]) is None or (last := ends[-1]) is None:
             return []
         days += [(first + later) % 7 for later in range((last - first) % 7 + 1)]

@@ -191,10 +191,14 @@ def _unit_in(heading: str) -> str:
 
 def _column(path: Path, rows: list[_Row], at: int, unit: str) -> list[str]:
     """The cells, with any plain numbers among them written plainly and given the unit."""
-    written = {line: cells[at] for line, cells in rows if not _MILITARY_TIME.fullmatch(cells[at])}
-    numbers = {line: cell for line, cell in written.items() if numerals.is_number(cell)}
+    numbers = [
+        (line, cells[at])
+        for line, cells in rows
+        if numerals.is_number(cells[at]) and not _MILITARY_TIME.fullmatch(cells[at])
+    ]
+    lines, texts = [line for line, _ in numbers], [cell for _, cell in numbers]
     try:
-        plain = plain_numbers(Lines(path, list(numbers.values()), list(numbers))) if numbers else []
+        plain = plain_numbers(Lines(path, texts, lines)) if numbers else []
     except InputError as error:
         if error.parameter != "decimal":  # which is not for this file
             raise
@@ -202,5 +206,5 @@ def _column(path: Path, rows: list[_Row], at: int, unit: str) -> list[str]:
         raise InputError(
             f"{problem}\nWrite no mark between thousands, and decimals with a point."
         ) from None
-    read = {line: text + unit for line, text in zip(numbers, plain, strict=True) if text}
-    return [read.get(line, cells[at]) for line, cells in rows]
+    read = {cell: text + unit for cell, text in zip(texts, plain, strict=True) if text}
+    return [read.get(cells[at], cells[at]) for _, cells in rows]

@@ -107,7 +107,20 @@ def clock_of(column: Any) -> Clock | None:
     if array.dtype.kind != "M":
         return None
     earliest = next(itertools.islice(iter(column), int(array.argmin()), None), None)
-    zone = earliest.utcoffset() if isinstance(earliest, datetime.datetime) else None
-    offset = None if zone is None else int(zone.total_seconds())
-    microseconds = int(array.min().astype("datetime64[us]").astype(np.int64))
-    return Clock(Fraction(microseconds, 10**6) + (offset or 0), offset)
+    start, end = (Fraction(_microseconds(date), 10**6) for date in (array.min(), array.max()))
+    if not isinstance(earliest, datetime.datetime) or earliest.tzinfo is None:
+        return Clock(start)
+    from tracesim.times import zones
+
+    has_one_zone = str(getattr(column, "dtype", "object")) != "object"
+    if has_one_zone or not isinstance(earliest.tzinfo, datetime.timezone):
+        return zones.clock_in(earliest.tzinfo, start, float(end - start))
+    offsets = (
+        zones.Offset(int(date.timestamp()), int(date.utcoffset().total_seconds()))
+        for date in column
+    )
+    return zones.clock_shown_by(offsets, start)[0]
+
+
+def _microseconds(date: Any) -> int:
+    return int(date.astype("datetime64[us]").astype(np.int64))

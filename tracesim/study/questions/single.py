@@ -149,8 +149,8 @@ def run_once(
     with ExitStack() as files:
 
         def sink(name: PathLike, rows: float) -> Callable[[Columns], None]:
-            zone = workload.clock.zone if workload.clock else ""
-            return files.enter_context(table_sink(outputs.draft(name, TABLE_ENDINGS), rows, zone))
+            draft = outputs.draft(name, TABLE_ENDINGS)
+            return files.enter_context(table_sink(draft, rows, workload.clock))
 
         listeners: list[Listener] = [*watching, *filter(None, (picture, periods))]
         if departures:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence, Sized
 
 from tracesim.engine.setting import Setting
-from tracesim.model.schedule import DAY
 from tracesim.notices import Notice, opt
 from tracesim.workload.trace import Trace
 
@@ -141,7 +140,7 @@ def _shuffled_hours(settings: Sequence[Setting]) -> list[Notice]:
         schedule, block = setting.farm.schedule, setting.workload.block
         if not (schedule and block and len(set(schedule.servers)) > 1):
             return False
-        return not (schedule.is_daily and block % DAY == 0)
+        return not (schedule.period and block % schedule.period == 0)
 
     if not any(map(is_out_of_step, settings)):
         return []
@@ -149,8 +148,8 @@ def _shuffled_hours(settings: Sequence[Setting]) -> list[Notice]:
         Notice(
             "resamples-off-schedule",
             f"The intervals cannot be trusted: {opt.resample} moves jobs to hours for which "
-            f"{opt.schedule} has other servers. They keep in step only under a schedule by the "
-            "time of day, with blocks of whole days.",
+            f"{opt.schedule} has other servers. They keep in step only under a schedule that "
+            "repeats, with blocks of whole days, or of whole weeks if it is weekly.",
         )
     ]
 

@@ -34,7 +34,8 @@ def _hours_of_whole_days(clock: Clock | None, start: float, end: float) -> Float
     first, last = (clock.local(Fraction(time)) / int(DAY) for time in (start, end))
     hours = range(24 * math.ceil(first), 24 * math.floor(last) + 1)
     times = np.array([float(clock.time_at(Fraction(hour * HOUR))) for hour in hours])
-    return times - np.append(np.diff(times) == 0, False)  # a skipped hour gets a second
+    times[:-1] -= np.diff(times) == 0  # an hour that the clocks skip gets a second
+    return times
 
 
 def draw_daily(run: Run, history: History) -> Drawing:
