@@ -58,6 +58,9 @@ class ReadingKeywords(TypedDict, total=False):
     class_column: str | int | None
     user_column: str | int | None
     count_column: str | int | None
+    logged_servers: float | str | None
+    server_column: str | int | None
+    logged_cores: float | str | None
     where: str | Sequence[str] | None
     pattern: str | None
     format: str | None

@@ -28,6 +28,7 @@ from tracesim.variates.streams import Purpose, Rng, Sampler, own_stream
 from tracesim.workload import variations
 from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream, Scaler
 from tracesim.workload.columns import Column, as_labels, length_of
+from tracesim.workload.logged import RESPONSES, WAITS, LoggedPool, logged_metrics
 from tracesim.workload.traits import Labels, Rows, Traits
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class Source:
     is_log: bool = False
     clock: Clock | None = None  # where the arrivals were dates
     has_bare_sizes: bool = False  # numbers that the log gives no unit
+    pool: LoggedPool | None = None  # that wrote the log, where its waits were taken out
 
 
 class Trace:
@@ -70,7 +72,7 @@ class Trace:
     ) -> None:
         self._arrivals, in_seconds = as_times(arrivals, "arrivals", dates_allowed=not gaps)
         if gaps:
-            self._arrivals = _running_total(self._arrivals)
+            self._arrivals = running_total(self._arrivals)
         _check_order(self._arrivals)
         self.source = source or Source(
             time_unit="s" if in_seconds else None, clock=clock_of(arrivals) if in_seconds else None
@@ -112,10 +114,17 @@ class Trace:
     def columns(self) -> Mapping[str, Any]:
         """What else each given row has, whether or not a run replays it.
 
-        `patience` and `logged_responses` are `Ticks`, `classes` and `users` are `Labels`, and
-        `size:NAME` is `SparseTicks`.
+        `patience`, `logged_responses` and `logged_waits` are `Ticks`, `classes` and `users` are
+        `Labels`, and `size:NAME` is `SparseTicks`.
         """
         return MappingProxyType(self._columns)
+
+    @cached_property
+    def logged(self) -> dict[str, float] | None:
+        """The log's own response times and mean wait, where its waits are known."""
+        if WAITS not in self._columns:
+            return None
+        return logged_metrics(self._columns[RESPONSES], self._columns[WAITS], self._count)
 
     @property
     def end(self) -> float | None:
@@ -136,7 +145,7 @@ class Trace:
     def replace(self, **changes: Any) -> Self:
         """This trace with other options, or with sizes drawn from `service`."""
         changed = copy.copy(self)
-        for cached in ("work_rate", "_window"):
+        for cached in ("work_rate", "_window", "logged"):
             vars(changed).pop(cached, None)
         if "service" in changes:
             changed.service = distribution(changes.pop("service"), opt.service)
@@ -269,6 +278,7 @@ class Trace:
             **options,
             "jobs": len(self),
             "resample": self.block,
+            **({"logged_pool": pool._asdict()} if (pool := self.source.pool) else {}),
             **({"service": str(self.service)} if self.draws_sizes else {}),
         }
 
@@ -377,7 +387,7 @@ class Trace:
         return lambda rows, count: in_ticks(sampler.draw(count)[0])
 
 
-def _running_total(gaps: Ticks) -> Ticks:
+def running_total(gaps: Ticks) -> Ticks:
     if gaps.exact and gaps.counts.sum(dtype=float) < 2.0**62:
         return Ticks(np.cumsum(gaps.counts), gaps.per_unit)
     return Ticks(np.cumsum(gaps.floats()))

@@ -41,6 +41,7 @@ _DECLARED = (
     JobColumn("patience", "patience_column", Holds.TIMES, "Patience is from {}."),
     JobColumn("classes", "class_column", Holds.CLASSES, "Classes are from {}."),
     JobColumn("users", "user_column", Holds.NAMES, "Users are from {}."),
+    JobColumn("servers", "server_column", Holds.NAMES, "Servers are from {}.", may_be_empty=True),
     JobColumn("counts", "count_column", Holds.COUNTS),
 )
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from tracesim.errors import InputError, quote
-from tracesim.files.log.cells.arithmetic import joined, least, shifted, taken
+from tracesim.files.log.cells.arithmetic import joined, least, shifted
 from tracesim.files.log.job_columns import for_a_trace
 from tracesim.files.log.meaning import account
 from tracesim.files.log.meaning.jobs import Jobs
@@ -15,11 +15,12 @@ from tracesim.files.log.meaning.scan import Tally
 from tracesim.files.log.meaning.where import reason_of
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import counted
+from tracesim.files.log.waits.recovery import LoggedJobs, take_out_waits
 from tracesim.notices import Notice, opt
 from tracesim.times.clock import Clock
 from tracesim.times.ticks import Ticks
 from tracesim.workload.counts import CountedTrace
-from tracesim.workload.trace import Source, Trace
+from tracesim.workload.trace import Source, Trace, running_total
 
 _MOST_WARNINGS = 12
 
@@ -37,11 +38,16 @@ def trace_of(
     arrivals = _joined([shifted(part.arrivals, part.origin - zero) for part in parts])
     names = {key: _share_codes(parts, key) for key in first.names}
     keys = dict.fromkeys(key for part in parts for key in part.columns)
-    columns = {key: _column(parts, key) for key in keys}
-    if not options.gaps and (arrivals.counts[1:] < arrivals.counts[:-1]).any():
-        order = np.argsort(arrivals.counts, kind="stable")
-        arrivals = taken(arrivals, order)
-        columns = {key: taken(ticks, order) for key, ticks in columns.items()}
+    jobs = LoggedJobs(
+        running_total(arrivals) if options.gaps else arrivals,
+        {key: _column(parts, key) for key in keys},
+    )
+    del arrivals
+    stamps = [(len(part.arrivals), part.whole_seconds) for part in parts]
+    take_out_waits(jobs, stamps, names.get("servers"), options)
+    jobs.sort()
+    arrivals, columns = jobs.arrivals, jobs.columns
+    warnings[:0] = jobs.warnings
     if "sizes" in columns and not columns["sizes"].counts.any():
         warnings.append(
             Notice(
@@ -62,6 +68,7 @@ def trace_of(
         account.span(trace.expected_span, time_unit),
         *list(dict.fromkeys(text for part in parts for text in part.reading))[:_MOST_WARNINGS],
         *account.rows_passed_over(tally, name),
+        *jobs.reading,
         *(
             f"Left out no row by {opt.where} {quote(condition)}."
             for condition in options.conditions
@@ -82,6 +89,7 @@ def trace_of(
         is_log=True,
         clock=_clock(first, zero),
         has_bare_sizes=first.has_bare_sizes,
+        pool=jobs.pool,
     )
     return trace
 
@@ -103,7 +111,7 @@ def _trace(
     }
     if "counts" in found:
         return CountedTrace(arrivals, found["counts"], options.service, columns=columns)
-    return Trace(arrivals, found.get("sizes", options.service), gaps=options.gaps, columns=columns)
+    return Trace(arrivals, found.get("sizes", options.service), columns=columns)
 
 
 def _joined(parts: list[Ticks]) -> Ticks:

@@ -23,6 +23,11 @@ _RIVALS = (
         ("count_column", other, "do not go together, as a row of counts is not one job")
         for other in ("service_column", "start_column", "finish_column", "gaps")
     ),
+    *(
+        (one, other, f"do not go together, as waits cannot be taken out of {sizes}")
+        for one in ("logged_servers", "server_column")
+        for other, sizes in (("service", "drawn sizes"), ("size_columns", "a network's sizes"))
+    ),
     ("pattern", "format", "both say how to split the lines"),
     ("gaps", "time_format", "do not go together, as gaps are not dates"),
 )
@@ -85,6 +90,17 @@ class LogOptions:
     count_column: str | int | None = parameter(
         _COLUMN, None, f"The arrivals from each row's time to the next. Needs {opt.service}."
     )
+    logged_servers: int | None = parameter(
+        kinds.count(least=1),
+        None,
+        "The workers that wrote the log. Its times include waiting for them, which is taken out.",
+    )
+    server_column: str | int | None = parameter(
+        _COLUMN, None, f"Each of its values had a queue of its own, with {opt.logged_servers} or 1."
+    )
+    logged_cores: float | None = parameter(
+        kinds.number("C"), None, "The cores that those workers shared, for jobs that only compute."
+    )
     where: tuple[Condition, ...] | None = parameter(
         Kind("COND", _conditions, "str | Sequence[str]", repeats=True),
         None,
@@ -127,7 +143,7 @@ class LogOptions:
     def __post_init__(self) -> None:
         for one, other, clash in _RIVALS:
             if self._has(one) and self._has(other) and not self._is_excused(one):
-                both = f"{opt[one]} and {opt[other]}"
+                both = f"{opt[one]} and {opt['network' if other == 'size_columns' else other]}"
                 raise InputError(f"{both} {clash}. Give only one.")
         if all(map(self._has, ("arrival_column", "service_column", "finish_column"))):
             raise InputError(
@@ -137,7 +153,17 @@ class LogOptions:
             )
         if self._has("count_column") and not self._has("service"):
             raise InputError(f"{opt.count_column} gives no sizes. Add {opt.service('DIST')}.")
+        if self._has("logged_cores") and not self.names_a_pool:
+            raise InputError(
+                f"{opt.logged_cores} needs the number of workers that shared them.",
+                f"Add {opt.logged_servers}.",
+            )
         read_fields(self)
+
+    @property
+    def names_a_pool(self) -> bool:
+        """Whether it is said what wrote the log, so that its waits can be taken out."""
+        return self._has("logged_servers") or self._has("server_column")
 
     @property
     def conditions(self) -> tuple[Condition, ...]:

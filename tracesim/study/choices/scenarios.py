@@ -70,6 +70,9 @@ def _replayed(farm: Farm | None, source: Any, given: dict[str, Any]) -> tuple[Fa
         return _folder(farm, source, given)
     from tracesim.files.log import read_log
 
+    if given.keys() & {"logged_servers", "server_column", "logged_cores"}:
+        trace = read_log(source, **_among(given, _READING))
+        return _farm_for(trace, farm, given), trace
     return _farm_for(source, farm, given), read_log(source, **_among(given, _READING))
 
 
@@ -165,6 +168,8 @@ def _farm_for(source: Any, base: Farm | None, given: dict[str, Any]) -> Farm:
     farm = _farm(base or Farm(), given)
     if base or "servers" in given or farm.schedule:
         return farm
+    if isinstance(source, Trace) and source.source.pool:
+        return _farm(Farm(), source.source.pool.as_farm(given) | given)
     subject = "A workload" if isinstance(source, Trace | RandomWorkload) else "A job log"
     if isinstance(source, str | os.PathLike):
         if not (os.path.exists(source) or re.search(r"^-$|[*?[]", str(source))):  # noqa: PTH110

@@ -83,6 +83,11 @@ class Description(Result):
         return {name: bool(fit and fit.fits) for name, fit in self._fits.items()}
 
     @property
+    def logged(self) -> dict[str, float] | None:
+        """The log's own response times and mean wait, where its waits are known."""
+        return self.workload.logged
+
+    @property
     def warnings(self) -> tuple[Notice, ...]:
         return self.workload.source.warnings
 
@@ -107,6 +112,7 @@ class Description(Result):
             "burstiness": self.burstiness,
             "gaps": self._gaps and self._gaps.moments,
             "sizes": self._sizes.moments,
+            **({"logged": self.logged} if self.logged else {}),
             "fit": self.fit,
             "fits": self.fits,
             "first_rows": self.first_rows,

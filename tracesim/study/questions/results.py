@@ -9,6 +9,7 @@ from tracesim.engine.setting import Setting, Workload
 from tracesim.model import Farm
 from tracesim.notices import Notice, warning_fields
 from tracesim.results import Result
+from tracesim.workload.trace import Trace
 
 if TYPE_CHECKING:  # a single run has no need to load it
     from tracesim.study.replications.experiment import Experiment
@@ -33,6 +34,11 @@ class FarmResult(Result):
         return self._setting.workload
 
     @property
+    def logged(self) -> dict[str, float] | None:
+        """The log's own response times and mean wait, where its waits are known."""
+        return self.workload.logged if isinstance(self.workload, Trace) else None
+
+    @property
     def _is_random(self) -> bool:
         """Of any setting: the first may be the log as it is, and the others drawn from it."""
         return any(setting.is_random for setting in self._settings)
@@ -49,6 +55,7 @@ class FarmResult(Result):
         return {
             "model": model,
             "warmup": self.warmup,
+            **({"logged": self.logged} if self.logged else {}),
             **warning_fields(self.warnings),
         }
 

@@ -14,12 +14,12 @@ _ROOM = 2**63
 
 
 def joined(parts: Sequence[Ticks]) -> Ticks:
-    parts = _alike(parts)
+    parts = alike(parts)
     return Ticks(np.concatenate([part.counts for part in parts]), parts[0].per_unit)
 
 
 def difference(later: Ticks, earlier: Ticks) -> Ticks:
-    later, earlier = _alike([later, earlier])
+    later, earlier = alike([later, earlier])
     return Ticks(later.counts - earlier.counts, later.per_unit)
 
 
@@ -51,7 +51,7 @@ def scaled(ticks: Ticks, factor: Fraction) -> Ticks:
     return Ticks(counts, step.denominator)
 
 
-def _alike(parts: Sequence[Ticks]) -> list[Ticks]:
+def alike(parts: Sequence[Ticks]) -> list[Ticks]:
     """The same numbers with one size of tick."""
     per_unit = math.lcm(*(part.per_unit for part in parts))
     factors = [per_unit // part.per_unit for part in parts]

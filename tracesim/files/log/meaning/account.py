@@ -12,6 +12,7 @@ from tracesim.files.log.meaning.scan import Rows, Tally
 from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Table, counted
+from tracesim.files.log.waits.words import FINER_STAMPS
 from tracesim.model.words import AT_SPEED_1
 from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
@@ -106,7 +107,9 @@ def hidden_rows(rows: Rows) -> list[Notice]:
     ]
 
 
-def coarse_stamps(rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None) -> list[Notice]:
+def coarse_stamps(
+    rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None, options: LogOptions
+) -> list[Notice]:
     """Warnings for dates that have lost their times of day, or the digits that matter."""
     stamps, sample = rows.values[choice.arrival], rows.samples[choice.arrival]
     if not unit.has_day or len(stamps) < 2 or choice.counts is not None:
@@ -133,7 +136,12 @@ def coarse_stamps(rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None
                 f"{opt.arrival_column}.",
             )
         ]
-    if rows.table.tool and choice.service is not None and are_multiples(1):
+    if (
+        rows.table.tool
+        and choice.service is not None
+        and not options.names_a_pool
+        and are_multiples(1)
+    ):
         sizes = rows.values[choice.service]
         if np.median(sizes.counts[:1000]) < sizes.per_unit:
             return [
@@ -141,7 +149,7 @@ def coarse_stamps(rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None
                     "coarse-times",
                     "The stamps are whole seconds and most jobs are shorter, so each second's jobs "
                     "come in a bunch and wait longer than they did.",
-                    "Log finer stamps if you can.",
+                    FINER_STAMPS,
                 )
             ]
     return []

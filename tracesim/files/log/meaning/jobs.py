@@ -18,6 +18,7 @@ from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit, unit_of
 from tracesim.files.log.meaning.where import kept_rows
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Table
+from tracesim.files.log.waits.stamps import WholeSeconds, whole_seconds
 from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
 
@@ -39,6 +40,7 @@ class Jobs:
     has_clock: bool
     has_bare_sizes: bool
     utc_offset: int | None
+    whole_seconds: WholeSeconds | None
     columns: dict[str, Ticks]  # "sizes" and the keys of `Trace.columns`, where the log has them
     names: dict[str, list[str]]  # of the codes, for those of the columns that hold names
     tally: Tally
@@ -65,13 +67,17 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
     offset = _utc_offset(rows, choice.arrival, unit)
     warnings = [*table.warnings, *choice.warnings, *account.unit_warnings(rows, choice, units)]
     warnings += account.unused_options(rows, choice, units, options)
-    warnings += account.coarse_stamps(rows, choice, unit, offset)
+    warnings += account.coarse_stamps(rows, choice, unit, offset, options)
     if choice.service is not None and unit.has_day:
         stamp = None if options.arrival_column or choice.lead is not None else choice.arrival
         is_bare = units[choice.service].name is None and options.service_column is None
         warnings += doubts.of_an_unknown_server(
             rows, columns, stamp, choice.service, is_bare=is_bare
         )
+    stamps = rows.values[choice.arrival], rows.samples[choice.arrival]
+    is_dated = unit.is_calendar or unit.described == TIMES_OF_DAY or table.epoch is not None
+    rounded = whole_seconds(*stamps, mark_ends=choice.lead is not None) if is_dated else None
+    del stamps
     arrivals, origin = _arrivals(rows, choice, unit)
     if choice.counts is not None and not options.gaps:
         arrivals = counts.in_sequence(
@@ -80,7 +86,6 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
     found = {column.key: rows.values[at] for column, at in choice.further.items()}
     if sizes := _sizes(rows, choice, arrivals, origin):
         found["sizes"] = filled(sizes) if options.size_columns else sizes
-    is_dated = unit.is_calendar or unit.described == TIMES_OF_DAY or table.epoch is not None
     jobs = Jobs(
         table.name,
         table.tool,
@@ -92,6 +97,7 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         has_clock=is_dated and abs(origin) < 2 * _LAST_DAY,
         has_bare_sizes=choice.service is not None and units[choice.service].name is None,
         utc_offset=offset,
+        whole_seconds=rounded,
         columns=found,
         names={
             column.key: list(reader.codes)

@@ -1,0 +1,1 @@
+"""A server logs a request's wait as part of its time. These modules take the wait out."""
