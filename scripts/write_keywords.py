@@ -40,7 +40,7 @@ def source():
             "    classes: Any\n",  # a trace's may be a column
             keywords("RandomKeywords", "JobKeywords", RandomOptions, but=(*shared, *drawn)),
             keywords("ReplayKeywords", "JobKeywords", ReplayOptions, but=shared),
-            keywords("ReadingKeywords", "TypedDict", LogOptions),
+            keywords("ReadingKeywords", "TypedDict", LogOptions, but=("size_columns",)),
             keywords(
                 "RandomModelKeywords", "FarmKeywords, RandomKeywords", RandomOptions, only=drawn
             ),

@@ -72,7 +72,6 @@ class ReadingKeywords(TypedDict, total=False):
     gaps: bool | None
     skip_invalid: bool | None
     service: Any
-    size_columns: Sequence[str | int] | None
 
 
 class RandomModelKeywords(FarmKeywords, RandomKeywords, total=False):
