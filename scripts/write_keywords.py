@@ -9,11 +9,12 @@ from tracesim.files.log.options import LogOptions
 from tracesim.model import Farm
 from tracesim.model.jobs import JobOptions, RandomOptions, ReplayOptions
 from tracesim.model.parameters import parameters_of
+from tracesim.study.replications.options import StudyOptions
 
 TARGET = Path(__file__).parent.parent / "tracesim/keywords.py"
 HEAD = '''"""Keywords, for type checkers. scripts/write_keywords.py writes this file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, TypedDict
 '''
@@ -30,7 +31,7 @@ def keywords(name, bases, owner=None, *, only=None, but=()):
 
 def source():
     shared, first = parameters_of(JobOptions), ("servers", "setup", "delayed_off")
-    drawn = ("arrival", "service")
+    drawn, of_any_run = ("arrival", "service"), ("warmup", "observers", "by", "progress")
     return "".join(
         [
             HEAD,
@@ -49,6 +50,8 @@ def source():
             "    pass\n",
             keywords("ModelKeywords", "RandomModelKeywords, ReplayModelKeywords"),
             "    pass\n",
+            keywords("MeasuringKeywords", "TypedDict", StudyOptions, only=of_any_run),
+            keywords("StudyKeywords", "MeasuringKeywords", StudyOptions, but=of_any_run),
         ]
     )
 

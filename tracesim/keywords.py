@@ -1,6 +1,6 @@
 """Keywords, for type checkers. scripts/write_keywords.py writes this file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, TypedDict
 
@@ -86,3 +86,20 @@ class ReplayModelKeywords(FarmKeywords, ReplayKeywords, ReadingKeywords, total=F
 
 class ModelKeywords(RandomModelKeywords, ReplayModelKeywords, total=False):
     pass
+
+
+class MeasuringKeywords(TypedDict, total=False):
+    warmup: int | str | None
+    observers: float | str | None
+    by: float | str | timedelta | None
+    progress: Callable[[float], None] | None
+
+
+class StudyKeywords(MeasuringKeywords, total=False):
+    replications: float | str | None
+    confidence: float | str | None
+    precision: float | str | None
+    workers: float | str | None
+    scheduler: str | None
+    metric: str | Sequence[str] | None
+    executor: Any

@@ -19,7 +19,7 @@ _MENTION = re.compile(f"{_OPENS}(\\w+)(?:{_PARTS}([^{_CLOSES}]*))?{_CLOSES}")
 _OPENING = re.compile(f"^{_OPENS}(\\w+){_CLOSES}")
 _ASIDE = re.compile(f" \\({_MENTION.pattern}\\)")
 _BARE = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|[A-Z]+")  # a number, or a placeholder such as FILE
-_NEEDS_QUOTES = re.compile(r"[<>|;&*()%\s]")
+_NEEDS_QUOTES = re.compile(r"[<>|;&*()\s]")
 _NOUNS = {"rng": "generator", "where": "condition", "resample": "resampling"}
 
 

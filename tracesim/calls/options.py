@@ -10,6 +10,7 @@ from tracesim.model import Farm
 from tracesim.model.jobs import JobOptions, RandomOptions, ReplayOptions
 from tracesim.model.parameters import parameters_of
 from tracesim.notices import opt
+from tracesim.study.replications.options import StudyOptions
 
 
 class Option(NamedTuple):
@@ -24,6 +25,8 @@ class Option(NamedTuple):
 
 
 Group = tuple[Option, ...]
+
+_SHORT = {"replications": "-n"}
 
 
 def under(heading: str, *options: Option) -> Group:
@@ -40,7 +43,9 @@ def without(group: Group, *names: str) -> Group:
 
 def _declared(heading: str, owner: type, beyond: type | None = None) -> Group:
     return tuple(
-        Option(name, one.kind.placeholder, one.help, heading, repeats=one.kind.repeats)
+        Option(
+            name, one.kind.placeholder, one.help, heading, _SHORT.get(name, ""), one.kind.repeats
+        )
         for name, one in parameters_of(owner).items()
         if not (beyond and name in parameters_of(beyond))
     )
@@ -58,24 +63,11 @@ REPLAY = _declared("Jobs", ReplayOptions, JobOptions)
 SEED = only(_declared("Run", JobOptions), "seed", "rng")
 LENGTH = only(_declared("Run", JobOptions), "end", "jobs")
 TRAITS = without(_declared("Jobs", JobOptions), "seed", "rng", "end", "jobs")
-MEASURING = under(
-    "Run",
-    Option("warmup", "N|auto", "Arrivals to leave out. Default: auto in random studies, else 0."),
-    Option("observers", "RATE", "Also sample the number of jobs at Poisson instants."),
-    Option("by", "DT", "Also give the metrics for each period of this length, such as 1h."),
-)
-STUDY = under(
-    "Study",
-    Option("replications", "N", "Independent runs of each setting. Default: 30.", short="-n"),
-    Option("confidence", "LEVEL", "Of the intervals. Default: 0.95."),
-    Option(
-        "precision",
-        "SHARE",
-        "Add replications, up to 10,000, until the half-widths of mean_response and of what "
-        f"{opt.metric} and {opt.require} name are within this share of them.",
-    ),
-    Option("workers", "N", "Threads. Default: one for each core."),
-    Option("scheduler", "ADDRESS", "Run on a Dask cluster. `local` starts one on this machine."),
+MEASURING = only(_declared("Run", StudyOptions), "warmup", "observers", "by")
+PROGRESS = only(_declared("Run", StudyOptions), "progress")
+STUDY_IN_PYTHON = only(_declared("Study", StudyOptions), "metric", "executor")
+STUDY = without(
+    _declared("Study", StudyOptions), *(one.name for one in MEASURING + PROGRESS + STUDY_IN_PYTHON)
 )
 QUESTION = under(
     "Question",
@@ -120,9 +112,3 @@ KEEPING = under(
     Option("every", "", "Give the timeline a row at each step of this length instead."),
     Option("out", "", "A folder for departure.txt and mrt.txt."),
 )
-STUDY_IN_PYTHON = under(
-    "Study",
-    Option("metric", "", "What to show and draw, such as p99_response. A list for several."),
-    Option("executor", "", "A concurrent.futures.Executor or a Dask client, to run on."),
-)
-PROGRESS = under("Run", Option("progress", "", "A function that is told the share that is done."))

@@ -7,7 +7,7 @@ from tracesim.calls import options as o
 from tracesim.calls.models import beyond_the_model, check_places, model_from
 from tracesim.calls.signatures import takes
 from tracesim.engine.setting import Workload
-from tracesim.keywords import ModelKeywords
+from tracesim.keywords import ModelKeywords, StudyKeywords
 from tracesim.model import Farm
 from tracesim.notices import opt
 from tracesim.study.choices.conditions import Measure
@@ -18,7 +18,7 @@ from tracesim.study.choices.parameters import (
     starting_options,
 )
 from tracesim.study.questions import replication, tuning, warmups
-from tracesim.study.replications.options import StudyKeywords, StudyOptions
+from tracesim.study.replications.options import StudyOptions
 
 _STUDY = o.MODEL + o.MEASURING + o.STUDY + o.STUDY_IN_PYTHON + o.PROGRESS
 

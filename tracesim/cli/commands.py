@@ -13,6 +13,7 @@ from tracesim.cli.delivery import delivering
 from tracesim.cli.options import Given
 from tracesim.cli.registry import command
 from tracesim.files.outputs import TABLE_ENDINGS
+from tracesim.notices import opt
 
 _LISTED_JOBS = 200_000  # a longer run does not keep its jobs just to print ten of them
 _ANY_MODEL = o.ANY_SOURCE + shared.MODEL
@@ -131,7 +132,9 @@ def theory(model: Given, output: Given) -> None:
     from tracesim.engine.setting import input_files
 
     if "metric" in output and "vary" not in model:
-        raise ts.InputError("--metric chooses what to show of several settings. Add --vary.")
+        raise ts.InputError(
+            f"{opt.metric} chooses what to show of several settings. Add {opt.vary}."
+        )
     with delivering(output) as delivery:
         result = delivery.result = ts.theory(**model)
         if isinstance(result, ts.Theory):
@@ -177,7 +180,9 @@ def bus(route: Given, run: Given, output: Given) -> None:
             draft = delivery.outputs.draft(run["timeline"], TABLE_ENDINGS)
             run["timeline"] = delivery.closing.enter_context(table_sink(draft))
         elif "every" in run:
-            raise ts.InputError("--every sets the step of a timeline. Add --timeline FILE.")
+            raise ts.InputError(
+                f"{opt.every} sets the step of a timeline. Add {opt.timeline('FILE')}."
+            )
         delivery.result = ts.bus(chosen, **run, progress=delivery.progress)
 
 
@@ -195,22 +200,19 @@ def samples(where: Given, output: Given) -> None:
 
 
 def _single_run(model: Given, run: Given, output: Given) -> None:
-    from tracesim.engine.setting import Setting
-    from tracesim.files.departures import DepartureFiles
-    from tracesim.study.choices.scenarios import scenario
-    from tracesim.study.questions.single import run_once
+    from tracesim.calls.runs import run_from
 
-    setting = Setting(*scenario(**model))
-    with delivering(output, setting.input_files, run.get("out")) as delivery:
-        if "out" in run:
-            run["departures"] = DepartureFiles(delivery.outputs, run.pop("out"))
-        delivery.result = run_once(
-            setting,
+    with delivering(output, folder=run.get("out")) as delivery:
+        options = {"records": False, **model, **run, "progress": delivery.progress}
+        source = options.pop("source", None)
+        delivery.result = run_from(
+            None,
+            None,
+            source,
+            options,
             delivery.outputs,
-            **run,
-            keep_records=setting.workload.expected_jobs <= _LISTED_JOBS,
+            jobs_to_list=_LISTED_JOBS,
             history=delivery.draws,
-            progress=delivery.progress,
         )
 
 

@@ -10,7 +10,6 @@ import typer
 from tracesim.cli import commands  # noqa: F401  (importing them registers them)
 from tracesim.cli.options import CONFIG
 from tracesim.cli.overview import program
-from tracesim.cli.plain_lines import read_plainly
 from tracesim.cli.registry import COMMANDS, add_commands, unknown_flag
 from tracesim.errors import InputError, quote
 from tracesim.notices import flag, opt
@@ -23,20 +22,14 @@ def dispatch(arguments: Sequence[str]) -> int | None:
     name = arguments[0] if arguments else ""
     if name not in COMMANDS:
         return _by_typer(arguments, list(COMMANDS))
-    values = read_plainly(arguments[1:], (*COMMANDS[name].options, CONFIG))
     try:
-        if values is None:
-            return _by_typer(arguments, [name])
-        COMMANDS[name].run(**values)
-    except typer.Exit as end:
-        return end.exit_code
+        return _by_typer(arguments, [name])
     except (InputError, typer.TyperException) as error:
         _check_for_a_missing_flag(arguments)
         if hasattr(error, "possibilities"):  # Typer's guesses go by letters
             message = unknown_flag(vars(error)["option_name"], name)
             raise InputError(f"{message}", f"See `tracesim {name} --help`.") from None
         raise
-    return 0
 
 
 def _check_for_a_missing_flag(arguments: Sequence[str]) -> None:

@@ -5,7 +5,7 @@ Values stay text here: the library reads and checks them.
 
 from typing import Any
 
-from tracesim.calls.options import Group, Option
+from tracesim.calls.options import STUDY, STUDY_IN_PYTHON, Group, Option, only
 from tracesim.calls.options import under as _under
 
 Given = dict[str, Any]  # the options of some groups that the user gave
@@ -30,7 +30,7 @@ BUS_RUN = _under(
     "Run",
     Option("control", "RULE", "none (default), or hold to keep the buses evenly spaced."),
     Option("replications", "N", "Replicate, and compare hold with none.", short="-n"),
-    Option("confidence", "LEVEL", "Of the intervals. Default: 0.95."),
+    *only(STUDY, "confidence"),
 )
 SAMPLE = _under("Run", Option("n", "N", "Variates to draw. Default: 100000.", short="-n"))
 
@@ -58,13 +58,4 @@ OUTPUT = _under(
     Option("title", "TEXT", "The heading of that page."),
     Option("json", "", "Print one JSON object instead of text."),
 )
-METRIC = _under(
-    _OUTPUT,
-    Option(
-        "metric",
-        "METRIC",
-        "To show and draw, such as p99_response, worst.p99_response or class.gold.mean_wait. "
-        "Repeat it for several. Default: mean_response.",
-        repeats=True,
-    ),
-)
+METRIC = _under(_OUTPUT, *only(STUDY_IN_PYTHON, "metric"))

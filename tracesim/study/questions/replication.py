@@ -8,6 +8,7 @@ from tracesim.arrays import Floats
 from tracesim.engine.listeners.periods import Period
 from tracesim.engine.setting import Workload
 from tracesim.formulas import Theory
+from tracesim.keywords import StudyKeywords
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt
 from tracesim.stats.intervals import Estimate
@@ -16,7 +17,7 @@ from tracesim.study.choices.grid import Grid
 from tracesim.study.choices.parameters import Assignments, combinations, read_baseline, read_vary
 from tracesim.study.questions.results import StudyResult, study_fields
 from tracesim.study.replications.experiment import Experiment
-from tracesim.study.replications.options import StudyKeywords, StudyOptions
+from tracesim.study.replications.options import StudyOptions
 from tracesim.study.replications.outcomes import Samples
 from tracesim.study.replications.rows import Row, row_table
 from tracesim.study.replications.starts import cold_start
@@ -146,7 +147,7 @@ def sweep_grid(
 
 
 def start_warnings(row: Row, experiment: Experiment) -> list[Notice]:
-    first_run = {name: float(values[0]) for name, values in row.samples.items()}
+    first_run = {name: float(values[0]) for name, values in row.estimation.samples.items()}
     named, by = [aim.key for aim in experiment.aims], experiment.options.by
     return cold_start(row.estimation.setting, first_run, experiment.warmup, named, by)
 

@@ -31,7 +31,6 @@ from tracesim.files.outputs import TABLE_ENDINGS, Outputs, PathLike
 from tracesim.files.tables import table_sink
 from tracesim.formulas import Theory, theory_or_none
 from tracesim.metrics import class_scope
-from tracesim.model import Farm
 from tracesim.model.schedule import DAY
 from tracesim.notices import Notice, opt
 from tracesim.study.questions.results import FarmResult
@@ -85,40 +84,6 @@ class Run(FarmResult):
         }
 
 
-def simulate(
-    farm: Farm,
-    workload: Workload,
-    *,
-    warmup: int | str = 0,
-    observers: float | str | None = None,
-    by: float | str | None = None,
-    records: bool | PathLike | None = None,
-    timeline: bool | PathLike | None = False,
-    every: float | str | None = None,
-    out: PathLike | None = None,
-    progress: Progress | None = None,
-) -> Run:
-    """Run the farm once: on a trace, or on replication 0 of random jobs.
-
-    `records` and `timeline` are kept in the result if True, or stream to a table file if they name
-    one. A trace's records are kept by default. `out` is a folder for departure.txt and mrt.txt.
-    """
-    setting = Setting(farm, workload)
-    with Outputs(setting.input_files) as outputs:
-        return run_once(
-            setting,
-            outputs,
-            warmup=warmup,
-            observers=observers,
-            by=by,
-            records=isinstance(workload, Trace) if records is None else records,
-            timeline=False if timeline is None else timeline,
-            every=every,
-            departures=None if out is None else DepartureFiles(outputs, out),
-            progress=progress,
-        )
-
-
 def run_once(
     setting: Setting,
     outputs: Outputs,
@@ -134,7 +99,10 @@ def run_once(
     history: bool = False,
     progress: Progress | None = None,
 ) -> Run:
-    """`simulate`, for a caller that has other files to write with the run's, or figures to draw."""
+    """Run the farm once: on a trace, or on replication 0 of random jobs.
+
+    `records` and `timeline` are kept in the result if True, or stream to a file among `outputs`.
+    """
     farm, workload = setting.farm, setting.workload
     jobs, span = workload.expected_jobs, workload.expected_span
     rate = values.optional_positive(observers, opt.observers)

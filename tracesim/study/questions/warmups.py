@@ -9,12 +9,13 @@ import numpy as np
 from tracesim.arrays import Floats, Ints
 from tracesim.engine.setting import Setting, Workload
 from tracesim.errors import InputError
+from tracesim.keywords import StudyKeywords
 from tracesim.model import Farm
 from tracesim.stats.intervals import Estimate
 from tracesim.stats.transient import running_mean, welch_average
 from tracesim.study.questions.results import StudyResult, study_fields
 from tracesim.study.replications.experiment import open_experiment
-from tracesim.study.replications.options import StudyKeywords, StudyOptions
+from tracesim.study.replications.options import StudyOptions
 from tracesim.study.replications.rows import make_row
 from tracesim.workload.random_jobs import RandomWorkload
 

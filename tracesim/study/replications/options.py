@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
-from typing import Any, Literal, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack
 
 from tracesim import limits
 from tracesim.errors import InputError
+from tracesim.keywords import StudyKeywords as StudyKeywords
+from tracesim.model import kinds
+from tracesim.model.parameters import Kind, parameter, read_fields
 from tracesim.notices import opt
 from tracesim.stats.intervals import confidence_level
 from tracesim.study.workers.runners import Progress
 from tracesim.text import values
 
+_REPLICATIONS = 30
 MOST_FOR_PRECISION = 10_000  # replications
 
 
@@ -23,76 +26,77 @@ class Aim(NamedTuple):
     bound: float | None = None  # that a condition holds it to
 
 
-class StudyKeywords(TypedDict, total=False):
-    """The keywords of `replicate`, `compare`, `sweep`, `tune` and `warmup`. See `StudyOptions`."""
-
-    replications: int | str
-    warmup: int | str | None
-    confidence: float | str
-    precision: float | str | None
-    metric: str | Sequence[str] | None
-    observers: float | str | None
-    by: float | str | timedelta | None
-    workers: int | str | None
-    scheduler: str | None
-    executor: Any
-    progress: Progress | None
+def warmup_option(value: object, where: str = opt.warmup) -> int | Literal["auto"]:
+    if str(value).strip().lower() == "auto":
+        return "auto"
+    try:
+        return values.count(value, where)
+    except InputError as error:
+        raise InputError(f"{error.text} Give a number of arrivals, or auto.") from None
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class StudyOptions:
-    replications: int  # a replay of given jobs has only one, whatever this says
-    warmup: int | Literal["auto"] | None  # None is auto for random jobs and 0 for a trace
-    confidence: float
-    precision: float | None  # the half-width to reach, as a share of the estimate
-    metric: str | Sequence[str] | None  # those that must reach it, beside mean_response
-    by: float | None  # the length of a period
-    asks_for_intervals: bool
-    observers: float | None  # their rate
-    workers: int | None  # None is one for each core
-    scheduler: str | None  # a Dask scheduler's address, or "local"
-    executor: Any  # a concurrent.futures.Executor or a Dask client
-    progress: Progress | None
+    """Each is declared here alone: its flag, its keyword and its help follow."""
 
-    def __init__(
-        self,
-        *,
-        replications: int | str | None = None,
-        warmup: int | str | None = None,
-        confidence: float | str = 0.95,
-        precision: float | str | None = None,
-        metric: str | Sequence[str] | None = None,
-        observers: float | str | None = None,
-        by: float | str | timedelta | None = None,
-        workers: int | str | None = None,
-        scheduler: str | None = None,
-        executor: Any = None,
-        progress: Progress | None = None,
-        **others: object,
-    ) -> None:
-        if others:
-            known = ", ".join(StudyKeywords.__annotations__)
-            raise InputError(
-                f"A study has no option {' or '.join(others)}: it takes {known}.",
-                "The model's options go to Farm, RandomWorkload or scenario.",
-            )
-        vars(self).update(
-            replications=values.count(
-                30 if replications is None else replications, opt.replications, least=1
-            ),
-            warmup=None if warmup is None else warmup_option(warmup),
-            confidence=confidence_level(confidence),
-            precision=values.optional_positive(precision, opt.precision),
-            metric=metric,
-            by=None if by is None else values.duration(by, opt.by, positive=True),
-            observers=values.optional_positive(observers, opt.observers),
-            workers=None if workers is None else values.count(workers, opt.workers, least=1),
-            scheduler=scheduler,
-            executor=executor,
-            progress=progress,
-        )
-        is_several = replications is not None and self.replications > 1
-        vars(self)["asks_for_intervals"] = is_several or precision is not None
+    warmup: int | Literal["auto"] | None = parameter(
+        Kind("N|auto", warmup_option, "int | str"),
+        None,
+        "Arrivals to leave out. Default: auto in random studies, else 0.",
+    )
+    observers: float | None = parameter(
+        kinds.number("RATE"), None, "Also sample the number of jobs at Poisson instants."
+    )
+    by: float | None = parameter(
+        kinds.time(positive=True)._replace(placeholder="DT"),
+        None,
+        "Also give the metrics for each period of this length, such as 1h.",
+    )
+    replications: int = parameter(
+        kinds.count(1), None, f"Independent runs of each setting. Default: {_REPLICATIONS}."
+    )
+    confidence: float = parameter(
+        Kind("LEVEL", lambda given, where: confidence_level(given)),
+        0.95,
+        "Of the intervals. Default: 0.95.",
+    )
+    precision: float | None = parameter(
+        kinds.number("SHARE"),
+        None,
+        f"Add replications, up to {MOST_FOR_PRECISION:,}, until the half-widths of mean_response "
+        f"and of what {opt.metric} and {opt.require} name are within this share of them.",
+    )
+    workers: int | None = parameter(kinds.count(1), None, "Threads. Default: one for each core.")
+    scheduler: str | None = parameter(
+        kinds.as_given("ADDRESS"),
+        None,
+        "Run on a Dask cluster. `local` starts one on this machine.",
+    )
+    metric: str | Sequence[str] | None = parameter(
+        kinds.as_given("METRIC", "str | Sequence[str]", repeats=True),
+        None,
+        "To show and draw, such as p99_response, worst.p99_response or class.gold.mean_wait. "
+        "Repeat it for several. Default: mean_response.",
+    )
+    executor: Any = parameter(
+        kinds.as_given("", "Any"),
+        None,
+        "A concurrent.futures.Executor or a Dask client, to run on.",
+    )
+    progress: Progress | None = parameter(
+        kinds.as_given("", "Callable[[float], None]"),
+        None,
+        "A function that is told the share that is done.",
+    )
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **options: Unpack[StudyKeywords]) -> None: ...
+
+    def __post_init__(self) -> None:
+        read_fields(self)
+        vars(self)["_is_several"] = (self.replications or 0) > 1
+        vars(self)["replications"] = self.replications or _REPLICATIONS
         limits.REPLICATIONS.check(self.replications, opt.replications, "Use fewer, longer runs.")
         limits.WORKERS.check(self.workers or 0, opt.workers, "Use about one for each core.")
         if self.precision and self.precision >= 1:
@@ -100,14 +104,10 @@ class StudyOptions:
                 f"{opt.precision} is a share of the mean, but it is {self.precision:g}. For 1%, "
                 "write 0.01."
             )
-        if scheduler is not None and executor is not None:
+        if self.scheduler is not None and self.executor is not None:
             raise InputError("Give a scheduler or an executor, not both.")
 
-
-def warmup_option(value: object) -> int | Literal["auto"]:
-    if str(value).strip().lower() == "auto":
-        return "auto"
-    try:
-        return values.count(value, opt.warmup)
-    except InputError as error:
-        raise InputError(f"{error.text} Give a number of arrivals, or auto.") from None
+    @property
+    def asks_for_intervals(self) -> bool:
+        """In so many words, which a replay of given jobs cannot satisfy."""
+        return bool(vars(self)["_is_several"] or self.precision)

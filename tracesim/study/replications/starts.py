@@ -42,7 +42,7 @@ def cold_start(
     once = Replications((0,), range(1), Plan(0, None, None, by, False, False), log.expected_jobs)
     quicker = once.run([warm], lambda jobs: None)[0].samples()
     for key in (*(key for key in named if key.endswith(_OF_DELAY)), *_WATCHED):
-        if key in quicker and metrics[key] > _DECISIVE * quicker[key][0]:
+        if key in quicker and metrics.get(key, 0) > _DECISIVE * quicker[key][0]:
             is_time = METRICS[split_scope(key)[1]].quantity == "time"
             unit = f" {log.time_unit}" if log.time_unit and is_time else ""
             return [
