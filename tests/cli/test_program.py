@@ -37,7 +37,7 @@ def test_small_runs_load_nothing_heavy(root, line):
     loaded = set(re.findall(r"\| +(\w+)$", imports, re.MULTILINE))
     assert status == 0
     assert "typer" in loaded
-    assert not loaded & {"numba", "scipy", "polars", "matplotlib", "distributed"}
+    assert not loaded & {"llvmlite", "scipy", "polars", "matplotlib", "distributed"}
 
 
 def test_every_public_name_exists_and_says_what_it_is():

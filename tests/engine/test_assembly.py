@@ -3,7 +3,7 @@
 import pytest
 
 import tracesim as ts
-from tracesim.engine.compiling.structs import Layout
+from tracesim.compiling.layout import type_of
 from tracesim.engine.driver import Simulation
 from tracesim.engine.kernels import uncompiled
 from tracesim.engine.setting import Setting
@@ -16,9 +16,9 @@ def layouts(*model, **options):
     """Before a run in plain Python, and after it, since a run may be compiled halfway."""
     setting = Setting(*ts.scenario(*model, **options))
     simulation = Simulation(setting, setting.stream(), uncompiled)
-    before = Layout(simulation._state).numba_type.name
+    before = type_of(simulation._state)
     simulation.run()
-    return {before, Layout(simulation._state).numba_type.name}
+    return {before, type_of(simulation._state)}
 
 
 @pytest.mark.parametrize(

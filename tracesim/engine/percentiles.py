@@ -5,8 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from tracesim.arrays import Floats, Ints
-from tracesim.engine.histogram import BINS, DROPPED_BITS, FIRST_BIN, ZERO_BINS
-from tracesim.engine.kernels import bin_counter
+from tracesim.engine.histogram import BINS, DROPPED_BITS, FIRST_BIN, ZERO_BINS, count_in_bins
 
 _KEPT = 1 << 16  # so few times are simply kept
 _USUAL_RANGE = 48 << 8  # bins below that of the longest time
@@ -34,7 +33,7 @@ class Times:
         if self._histogram is None:
             self._histogram = np.zeros(BINS, dtype=np.int64)
         for part in (*self._kept, times):
-            longest = bin_counter()(self._histogram, part.view(np.int64), DROPPED_BITS, FIRST_BIN)
+            longest = count_in_bins(self._histogram, part.view(np.int64))
             self._longest_bits = max(self._longest_bits, longest)
         self._kept = []
 
