@@ -79,6 +79,13 @@ class _Writer:
 
 class _Csv(_Writer):
     def add(self, frame: "pl.DataFrame") -> None:
+        import polars as pl
+
+        headings = _as_text(pl.Series(frame.columns))
+        frame = pl.DataFrame(
+            (_as_text(cells) if cells.dtype == pl.String else cells).alias(heading)
+            for cells, heading in zip(frame, headings, strict=True)
+        )
         with self._draft.path.open("ab") as file:
             frame.write_csv(file, include_header=file.tell() == 0)
 
@@ -149,6 +156,15 @@ class _Workbook(_Writer):
             self._sheet.write_number(self._rows, column, cell)
         elif cell is not None:  # written as a string, so that text is never read as a formula
             self._sheet.write_string(self._rows, column, str(cell))
+
+
+def _as_text(cells: "pl.Series") -> "pl.Series":
+    """With an apostrophe before what a spreadsheet would run. Reading the file takes it off."""
+    is_formula = cells.str.contains(r"^'*[-+=@\t\r]")
+    if not is_formula.any():
+        return cells
+    is_number = cells.str.contains(r"^[-+][0-9.]+(e[-+]?[0-9]+)?$")
+    return ("'" + cells).zip_with(is_formula & ~is_number, cells)
 
 
 def _frame(columns: Mapping[str, Any], clock: Clock | None) -> "pl.DataFrame":

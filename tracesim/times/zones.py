@@ -16,6 +16,7 @@ from tracesim.errors import InputError, quote
 from tracesim.times.clock import FIRST_MONDAY, Change, Clock
 from tracesim.times.ticks import Ticks
 
+QUARTER = 900
 _HOUR, _DAY, _WEEK = 3600, 86_400, 604_800
 _BEFORE, _AFTER = 40 * _DAY, 366 * _DAY  # a first period starts early, and a run may end late
 _SUNDAY_AT_TWO = FIRST_MONDAY - _DAY + 2 * _HOUR

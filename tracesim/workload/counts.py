@@ -1,9 +1,9 @@
 """Arrivals that are drawn from counts for each interval."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tracesim import limits
 from tracesim.arrays import Floats
@@ -11,21 +11,36 @@ from tracesim.errors import InputError
 from tracesim.model.jobs import ReplayOptions
 from tracesim.notices import opt
 from tracesim.times.columns import as_times
+from tracesim.times.ticks import Ticks
 from tracesim.variates.distributions import distribution
 from tracesim.variates.streams import Purpose, own_stream
 from tracesim.workload import variations
 from tracesim.workload.trace import Trace
 
+_LONGEST_ROW = 1.5  # steps. Stamps jitter, and months and days differ in length.
+
+
+def usual_step(times: Ticks) -> Fraction | None:
+    """The most common between distinct times, or the median where each is different."""
+    steps, often = np.unique(np.diff(np.unique(times.counts)), return_counts=True)
+    if not len(steps):
+        return None
+    usual = steps[often.argmax() if often.max() > 1 else (len(steps) - 1) // 2]
+    return Fraction(usual.item()) / times.per_unit
+
 
 class CountedTrace(Trace):
-    """A trace from counts: a Poisson process with so many expected from each time to the next.
+    """A trace from counts: a Poisson process with so many expected in each row.
 
-    The last row lasts as long as the one before it. `options` are those of `Trace`.
+    A row lasts until the next, or for `step` where that is much later or there is none. Without a
+    `step`, it is the usual one between the rows. `options` are those of `Trace`.
     """
 
-    def __init__(self, times: Any, counts: Any, service: Any, **options: Any) -> None:
+    def __init__(
+        self, times: Any, counts: Any, service: Any, step: Fraction | None = None, **options: Any
+    ) -> None:
+        self._step = step
         self._counts = as_times(counts, "counts", dates_allowed=False).ticks.floats()
-        self._totals = np.append(0.0, np.cumsum(self._counts))  # by the start of each row
         if service is None:
             raise InputError(f"{opt.count_column} gives no sizes. Add {opt.service('DIST')}.")
         super().__init__(times, distribution(service, opt.service), **options)
@@ -60,19 +75,27 @@ class CountedTrace(Trace):
             return np.interp(self.jobs, self._totals, self._edges)
         return self._edges[-1]
 
-    @property
-    def _edges(self) -> NDArray[Any]:
-        starts = self._arrivals.counts - self._arrivals.counts[0]
-        return np.append(starts, 2 * starts[-1] - starts[-2]).astype(np.float64)
-
-    def _set_options(self, options: ReplayOptions) -> None:
-        self._check_length(len(self._totals) - 1, "counts")
-        if len(self._arrivals) < 2 or not np.diff(self._arrivals.counts).all():
+    def _lay_out_rows(self) -> None:
+        """A gap in the rows becomes a stretch with no arrivals."""
+        starts, per_unit = self._arrivals.counts - self._arrivals.counts[0], self._arrivals.per_unit
+        step = self._step or usual_step(self._arrivals)
+        if not step or not np.diff(starts).all():
             raise InputError(
                 f"{opt.count_column} needs two rows or more, each with a time of its own, to tell "
                 "how long a row lasts.",
                 f"Add up the rows of one time, or keep one kind with {opt.where}.",
             )
+        self.step, ticks = float(step), float(step * per_unit)
+        self._starts = starts.astype(np.float64)
+        ends = np.flatnonzero(np.diff(self._starts, append=np.inf) > _LONGEST_ROW * ticks) + 1
+        self.gaps = len(ends) - 1
+        totals = np.append(0.0, np.cumsum(self._counts))
+        self._edges = np.insert(self._starts, ends, self._starts[ends - 1] + ticks)
+        self._totals = np.insert(totals[:-1], ends, totals[ends])  # by each edge
+
+    def _set_options(self, options: ReplayOptions) -> None:
+        self._check_length(len(self._counts), "counts")
+        self._lay_out_rows()
         if options.resample is not None:
             raise InputError(
                 f"{opt.resample} is for given arrivals. Those of {opt.count_column} are drawn, so "
@@ -98,5 +121,5 @@ class CountedTrace(Trace):
         times = np.interp(points / self.options.traffic, self._totals, self._edges)
         if self.end is not None:
             times = times[times <= self._span]
-        rows = np.searchsorted(self._edges[1:-1], times, side="right")
+        rows = np.searchsorted(self._starts[1:], times, side="right")
         return variations.Arrivals(np.maximum.accumulate(times), rows)

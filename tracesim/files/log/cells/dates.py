@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from tracesim.arrays import Ints
 from tracesim.errors import InputError, quote
@@ -22,6 +23,7 @@ from tracesim.files.log.cells.parsed import (
 from tracesim.files.log.table import InDoubtError, Table, as_text
 from tracesim.notices import opt
 from tracesim.times.ticks import Ticks
+from tracesim.times.zones import QUARTER, Offset
 
 _YEARS = (1901, 2190)  # any two instants in these differ by less than 2^63 nanoseconds
 _UNSAID = {"year": 2001, "month": 1, "day": 1}
@@ -68,6 +70,12 @@ class DateReader:
             return None
         (utc, bad), (local, _) = (r.parse(cells) for r in (self, replace(self, is_local=True)))
         return round(float(local.floats()[bad.argmin()] - utc.floats()[bad.argmin()]))
+
+    def offsets(self, cells: pl.Series) -> list[Offset]:
+        """Those of some sound dates."""
+        utc, local = (r.parse(cells).values.floats() for r in (self, replace(self, is_local=True)))
+        since = (utc // QUARTER * QUARTER).astype(int).tolist()
+        return list(map(Offset, since, np.rint(local - utc).astype(int).tolist()))
 
     @property
     def described(self) -> str:
@@ -145,6 +153,14 @@ class DateReader:
                 fields = _fields(cells, pattern)
                 counts = counts.fill_null(_instants(fields, self.zoned, self.is_local))
         return counts
+
+
+def each_quarter(cells: pl.Series, parsed: Parsed, bad: NDArray[np.bool_]) -> pl.Series:
+    """A date from each quarter of an hour, since clocks change only as one begins."""
+    rows = np.flatnonzero(~bad)
+    quarters = parsed.values.counts[rows] // (QUARTER * parsed.values.per_unit)
+    firsts = np.flatnonzero(np.diff(quarters, prepend=quarters[:1] - 1))
+    return cells.gather(rows[firsts[np.unique(quarters[firsts], return_index=True)[1]]])
 
 
 def find_order(table: Table, columns: Sequence[int]) -> str | None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tracesim.errors import InputError, quote
 from tracesim.files.log.cells.arithmetic import joined, taken
+from tracesim.files.log.cells.dates import each_quarter
 from tracesim.files.log.cells.parsed import CellReader, OrEmpty, Parsed
 from tracesim.files.log.cells.readers import Habits, Role, choose_readers
 from tracesim.files.log.containers.text import swf
@@ -58,6 +59,7 @@ class Rows:
     samples: dict[int, pl.Series]
     values: dict[int, Ticks] = field(default_factory=dict)
     lines: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    zoned: dict[int, list[pl.Series]] = field(default_factory=dict)  # dates that show the offsets
     gap_column: int | None = None
     hidden: list[int] = field(default_factory=list)  # see `Batch`
     tally: Tally = field(default_factory=Tally)
@@ -132,6 +134,8 @@ def scan(
         for at, column in parsed.items():
             # A bad row's values must not decide the size of the ticks.
             parts[at].append(column.values if at == gap_column else _zeroed(column.values, bad))
+            if getattr(readers[at], "zoned", False):
+                rows.zoned.setdefault(at, []).append(each_quarter(batch.cells[at], column, bad))
         lines.append(batch.lines.astype(np.int32))
         bads.append(bad)
     rows.lines = np.concatenate(lines)

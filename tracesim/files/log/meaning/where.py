@@ -1,5 +1,6 @@
 """The rows that --where keeps."""
 
+import datetime
 import math
 import operator
 import re
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 from tracesim.errors import InputError, quote
 from tracesim.files.log import names
 from tracesim.files.log.cells import clocks, date_patterns
-from tracesim.files.log.cells.arithmetic import least, plus, scaled, shifted
+from tracesim.files.log.cells.arithmetic import least, plus, scaled
 from tracesim.files.log.cells.clocks import ClockReader
 from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.numbers import NumberReader
@@ -34,6 +35,7 @@ from tracesim.notices import opt
 from tracesim.text import numerals
 from tracesim.text.values import SECONDS_IN
 from tracesim.times.ticks import Ticks
+from tracesim.times.zones import as_local, offsets_in
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _DAY = 86_400
@@ -119,14 +121,17 @@ class _Scale:
     ) -> None:
         table = columns.table
         self._date, self._column = None, column
-        if _is_date(value, options) and not (is_exact and columns.is_day(column)):
+        self._timezone, self._is_utc = options.timezone, table.utc_offset is not None
+        needs_day = self._timezone and self._is_utc and columns.is_time_of_day(column)
+        if needs_day or (_is_date(value, options) and not (is_exact and columns.is_day(column))):
             self._date, self._column = columns.with_its_day(column)
         self.columns = [at for at in (self._date, self._column) if at is not None]
         roles = {at: self._role(columns, at, options) for at in self.columns}
         samples = table.sample(self.columns)
         self._readers = choose_readers(table, roles, samples, options, habits)
         self._factor, self._is_time_of_day = Fraction(1), False
-        self._zone, self._ahead = table.utc_offset or 0, 0  # the log's, and that of the comparison
+        self._own_zone = datetime.timezone(datetime.timedelta(seconds=table.utc_offset or 0))
+        self._zone: datetime.tzinfo | None = None  # to which instants are taken, to be compared
         bound = self._bound(value, samples[self._column], roles[self._column], options)
         reader, sample = self._readers[self._column], samples[self._column]
         if bound is None or (len(sample) and reader.parse(sample).bad.all()):
@@ -140,10 +145,12 @@ class _Scale:
 
     def values(self, batch: Batch) -> Parsed:
         values, bad = self._readers[self._column].parse(batch.cells[self._column])
-        values = shifted(scaled(values, self._factor), Fraction(self._ahead))
+        values = scaled(values, self._factor)
         if self._date is not None:
             days = self._readers[self._date].parse(batch.cells[self._date])
             values, bad = plus(values.coarsest(), days.values.coarsest()), bad | days.bad
+        if self._zone:
+            values = as_local(Ticks(np.where(bad, 0, values.counts), values.per_unit), self._zone)
         if self._is_time_of_day:
             values = Ticks(values.counts % (_DAY * values.per_unit), values.per_unit)
         return Parsed(values, bad)
@@ -177,13 +184,15 @@ class _Scale:
             if unit not in SECONDS_IN:
                 return None
             self._factor, has_days = SECONDS_IN[unit], since_1970 is not None
-            self._ahead = self._zone if has_days else 0
+            self._zone = (self._timezone or self._own_zone) if has_days else None
         else:
             has_days = self._date is not None or (isinstance(reader, DateReader) and reader.has_day)
+            if has_days and (self._is_utc or getattr(reader, "zoned", False)):
+                self._zone = self._timezone
         if has_days and _is_date(value, options):
             return self._date_bound(value, reader, options)
         if isinstance(reader, DateReader):
-            self._readers[self._column] = replace(reader, is_local=True)
+            self._readers[self._column] = replace(reader, is_local=not self._zone)
             if not reader.has_day and (own := _read(reader, value)) is not None:
                 return own
         self._is_time_of_day = has_days
@@ -201,11 +210,14 @@ class _Scale:
         patterns = (*given, *own, *date_patterns.UNAMBIGUOUS)
         if (local := _read(DateReader(patterns, zoned=False), value)) is not None:
             if isinstance(reader, DateReader):
-                self._readers[self._column] = replace(reader, is_local=True)
+                self._readers[self._column] = replace(reader, is_local=not self._zone)
             return local
-        self._ahead = 0
-        is_zoned = isinstance(reader, NumberReader) or getattr(reader, "zoned", False)
-        return _read(DateReader(patterns, zoned=True), value) if is_zoned else None
+        self._zone, instant = None, _read(DateReader(patterns, zoned=True), value)
+        if isinstance(reader, NumberReader) or self._is_utc or getattr(reader, "zoned", False):
+            return instant
+        if instant is None or not self._timezone:
+            return None
+        return instant + offsets_in(self._timezone, float(instant), float(instant))[0].seconds
 
 
 def _is_date(value: str, options: LogOptions) -> bool:

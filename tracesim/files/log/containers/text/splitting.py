@@ -17,6 +17,7 @@ _QUOTED = r'"(?P<doubled>(?:[^"]|"")*+)"|"(?P<escaped>(?:[^"\\]|\\.)*+)"'
 _DATE = r"[0-9]{1,4}[-/.][0-9A-Za-z]{1,3}[-/.][0-9]{1,4}"
 _CLOCK = r"[0-9]{1,2}:[0-9:.,]+"
 _SPACED_TIME = rf"(?:{_DATE} )?{_CLOCK}(?: [AaPp][Mm])?(?: ?(?:Z|UTC|[-+][0-9]{{2}}:?[0-9]{{2}}))?"
+_MARKED_AS_TEXT = re.compile(r"'+[-+=@\t\r]")  # so that a spreadsheet sees no formula
 _MAY_NEED_CARE = {True: re.compile("[\"':]"), False: re.compile("[\"']")}
 
 
@@ -41,7 +42,8 @@ def _split_with_care(text: str, position: int, delimiter: str) -> tuple[list[str
     cells = []
     while match := _cell_pattern(delimiter).match(text, position):
         quoted = match["doubled"] or match["escaped"] or match["single"]
-        cells.append(quoted.replace('""', '"') if quoted else match["bare"] or "")
+        cell = quoted.replace('""', '"') if quoted else match["bare"] or ""
+        cells.append(cell[1:] if _MARKED_AS_TEXT.match(cell) else cell)
         position = match.end()
         if match["last"]:
             break
@@ -57,7 +59,7 @@ def _cell_pattern(delimiter: str) -> re.Pattern[str]:
     else:
         padding, bare, between = " *+", f"[^{delimiter}\n]*+", f" *+[{delimiter}]"
     # An apostrophe is as likely to be part of the text, so it never joins cells.
-    single = f"'(?P<single>[^'{delimiter}\n]*+)'"
+    single = f"'(?![=@]|[-+][^0-9.'])(?P<single>[^'{delimiter}\n]*+)'"
     return re.compile(
         rf"{padding}(?:=?(?:{_QUOTED})|{single}|(?P<bare>{bare}))(?:(?P<last>{padding}\n)|{between})"
     )
