@@ -193,3 +193,18 @@ def test_records_that_wait_for_an_early_job_are_bounded(cli, monkeypatch):
     done = cli("random --queue M/M/1 --load 1.5 --discipline lifo --records jobs.csv")
     assert "past the limit of 1,000 records held back" in done.err
     assert not Path("jobs.csv").exists()
+
+
+NAMES = ["=1+1", "+SUM(A1)", "-2+3", "@x", "'=a", "=a'", '=A("b,c")', "-1", "a=b"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "parquet"])
+def test_a_name_like_a_formula_stays_text_and_reads_back_the_same(tmp_path, ending):
+    path, count = tmp_path / f"jobs.{ending}", len(NAMES)
+    ts.simulate(ts.Farm(), ts.Trace(range(count), [1] * count, classes=NAMES), records=path)
+    again = ts.simulate(ts.Farm(), ts.read_log(path, class_column="class"))
+    assert again.records["class"].tolist() == NAMES
+    assert len(ts.read_log(path, where="class~^=1")) == 1
+    if ending == "csv":
+        cells = pl.read_csv(path)["class"].to_list()
+        assert [cell for cell in cells if cell[0] in "=+-@"] == ["-1"]

@@ -19,6 +19,7 @@ from tracesim.files.log.waits.recovery import LoggedJobs, take_out_waits
 from tracesim.notices import Notice, opt
 from tracesim.times.clock import Clock
 from tracesim.times.ticks import Ticks
+from tracesim.times.zones import clock_in, clock_shown_by
 from tracesim.workload.counts import CountedTrace
 from tracesim.workload.trace import Source, Trace, running_total
 
@@ -57,7 +58,9 @@ def trace_of(
                 f"and {opt.service}.",
             )
         )
-    trace = _trace(arrivals, columns, names, options)
+    step = min((part.step for part in parts if part.step), default=None)
+    trace = _trace(arrivals, columns, names, step, options)
+    clock, about_the_clock = _clock(first, parts, zero, trace, options)
     tally = sum(idle, sum((part.tally for part in parts), Tally()))
     name = first.name if len(parts) == 1 else f"{parts[0].name} and {len(parts) - 1:,} more"
     time_unit = "s" if first.is_timed else None
@@ -69,6 +72,8 @@ def trace_of(
         *list(dict.fromkeys(text for part in parts for text in part.reading))[:_MOST_WARNINGS],
         *account.rows_passed_over(tally, name),
         *jobs.reading,
+        *about_the_clock,
+        *_gaps(trace, time_unit),
         *(
             f"Left out no row by {opt.where} {quote(condition)}."
             for condition in options.conditions
@@ -87,22 +92,44 @@ def trace_of(
         reading=tuple(Notice("reading", line) for line in reading),
         warnings=tuple(warnings),
         is_log=True,
-        clock=_clock(first, zero),
+        clock=clock,
         has_bare_sizes=first.has_bare_sizes,
         pool=jobs.pool,
     )
     return trace
 
 
-def _clock(first: Jobs, zero: Fraction) -> Clock | None:
-    """Times of day need none while they count from midnight."""
+def _clock(
+    first: Jobs, parts: list[Jobs], zero: Fraction, trace: Trace, options: LogOptions
+) -> tuple[Clock | None, list[str]]:
+    """And anything to say of it. Times of day need none while they count from midnight."""
     if not first.has_clock or not (zero or first.kind.startswith("dates")):
-        return None
-    return Clock(zero + (first.utc_offset or 0), first.utc_offset)
+        return None, []
+    if options.timezone:
+        return clock_in(options.timezone, zero, float(trace.start) + trace.expected_span), []
+    if not (offsets := [offset for part in parts for offset in part.offsets]):
+        return Clock(zero + (first.utc_offset or 0), first.utc_offset), []
+    clock, has_all = clock_shown_by(offsets, zero)
+    mixed = (
+        f"The dates are from several zones, so periods and schedules go by {clock.zone}. "
+        f"{opt.timezone} sets another."
+    )
+    return clock, [] if has_all else [mixed]
+
+
+def _gaps(trace: Trace, time_unit: str | None) -> list[str]:
+    if not (isinstance(trace, CountedTrace) and trace.gaps):
+        return []
+    step = f"{trace.step:,.12g}{f' {time_unit}' if time_unit else ''}"
+    return [f"A row lasts {step}, which leaves {counted(trace.gaps, 'gap')} with no arrivals."]
 
 
 def _trace(
-    arrivals: Ticks, found: dict[str, Ticks], names: dict[str, list[str]], options: LogOptions
+    arrivals: Ticks,
+    found: dict[str, Ticks],
+    names: dict[str, list[str]],
+    step: Fraction | None,
+    options: LogOptions,
 ) -> Trace:
     columns = {
         key: for_a_trace(key, ticks, names.get(key))
@@ -110,7 +137,7 @@ def _trace(
         if key not in ("sizes", "counts")
     }
     if "counts" in found:
-        return CountedTrace(arrivals, found["counts"], options.service, columns=columns)
+        return CountedTrace(arrivals, found["counts"], options.service, step, columns=columns)
     return Trace(arrivals, found.get("sizes", options.service), columns=columns)
 
 

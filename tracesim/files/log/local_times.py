@@ -1,16 +1,43 @@
-"""Dates without an offset, in the zone that `--timezone` names."""
+"""A log's zone: the one that `--timezone` names, or else the offsets of its rows."""
 
 import datetime
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from tracesim.files.log.cells.arithmetic import difference
+from tracesim.files.log.cells.arithmetic import difference, least, shifted
+from tracesim.files.log.cells.dates import DateReader
+from tracesim.files.log.meaning.scan import Rows
 from tracesim.times.ticks import Ticks
-from tracesim.times.zones import as_utc
+from tracesim.times.zones import Offset, as_utc, offsets_in
 
 
-def instants(
+def put_in_zone(
+    rows: Rows, epochs: dict[int, int], arrival: int, zone: datetime.tzinfo, *, are_distinct: bool
+) -> None:
+    """Turn dates without an offset into UTC. `epochs` has their columns, and 1970 in each."""
+    for at in sorted(epochs, key=lambda at: at != arrival):
+        local = shifted(rows.values[at], Fraction(-epochs[at]))
+        follows = arrival in epochs and at != arrival
+        first = shifted(rows.values[arrival], Fraction(-epochs[at])) if follows else None
+        utc, is_skipped = _instants(local, zone, first, are_distinct=are_distinct)
+        rows.values[at] = shifted(utc, Fraction(epochs[at]))
+        rows.drop(is_skipped, at, f"the clocks of {zone} skip that time, as they go forward")
+        start = float(least(utc))
+        rows.table = replace(rows.table, utc_offset=offsets_in(zone, start, start)[0].seconds)
+
+
+def offsets_of(rows: Rows, column: int) -> list[Offset]:
+    reader = rows.readers[column]
+    if not (isinstance(reader, DateReader) and reader.zoned):
+        return []
+    return reader.offsets(pl.concat(rows.zoned[column]))
+
+
+def _instants(
     local: Ticks, zone: datetime.tzinfo, not_before: Ticks | None, *, are_distinct: bool
 ) -> tuple[Ticks, NDArray[np.bool_]]:
     """In UTC, and which of them the clocks skipped.

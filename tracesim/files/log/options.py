@@ -11,6 +11,8 @@ from tracesim.model.parameters import Kind, parameter, read_fields
 from tracesim.notices import opt
 
 if TYPE_CHECKING:
+    from datetime import tzinfo
+
     from tracesim.variates.distributions import Distribution
 
 _RIVALS = (
@@ -30,6 +32,7 @@ _RIVALS = (
     ),
     ("pattern", "format", "both say how to split the lines"),
     ("gaps", "time_format", "do not go together, as gaps are not dates"),
+    ("gaps", "timezone", "do not go together, as gaps are not dates"),
 )
 _IN_THE_SERVICE_UNIT = ("patience_column", "size_columns")
 
@@ -46,6 +49,12 @@ def _decimal_mark(given: str, option: str) -> str | None:
     from tracesim.text import numerals
 
     return numerals.decimal_mark(given)
+
+
+def _zone(given: object, option: str) -> "tzinfo":
+    from tracesim.times.zones import zone_named
+
+    return zone_named(given, option)
 
 
 def _conditions(given: object, option: str) -> tuple[Condition, ...]:
@@ -118,6 +127,11 @@ class LogOptions:
     service_unit: str | None = parameter(_UNIT, None, "The same, for the sizes.")
     time_format: str | None = parameter(
         kinds.as_given("PATTERN"), None, "For ambiguous dates, such as '%d/%m/%Y %H:%M'."
+    )
+    timezone: "tzinfo | None" = parameter(
+        Kind("ZONE", _zone, "Any"),
+        None,
+        "The log's clock, such as Europe/Berlin. Dates with no offset are in this zone.",
     )
     decimal: str | None = parameter(
         Kind("MARK", _decimal_mark, "str"), None, "point or comma, for numbers such as 1,234."

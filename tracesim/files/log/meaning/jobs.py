@@ -1,5 +1,7 @@
 """One table's rows as jobs, with an account of how they were read."""
 
+import copy
+from datetime import tzinfo
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -21,6 +23,9 @@ from tracesim.files.log.table import Table
 from tracesim.files.log.waits.stamps import WholeSeconds, whole_seconds
 from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
+from tracesim.times.zones import Offset
+from tracesim.workload.counts import usual_step
+from tracesim.files.log import local_times
 
 _SPREADSHEET_EPOCH = 25_569 * 86_400  # its seconds at the start of 1970
 _LAST_DAY = 4.2e9
@@ -40,6 +45,8 @@ class Jobs:
     has_clock: bool
     has_bare_sizes: bool
     utc_offset: int | None
+    offsets: list[Offset]  # of some rows, where each has its own
+    step: Fraction | None  # between the rows of counts, before any was left out
     whole_seconds: WholeSeconds | None
     columns: dict[str, Ticks]  # "sizes" and the keys of `Trace.columns`, where the log has them
     names: dict[str, list[str]]  # of the codes, for those of the columns that hold names
@@ -52,7 +59,7 @@ class Jobs:
 def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
     if options.count_column is not None:
         table = counts.as_a_report(table)
-    table = kept_rows(table, options, habits)
+    whole, table = table, kept_rows(table, options, habits)
     columns = Columns(table, options.time_format)
     choice = choose_columns(columns, options)
     if choice.date is None and not options.gaps and columns.is_time_of_day(choice.arrival):
@@ -63,6 +70,8 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
     _ask_if_unsure(rows, columns, choice, roles, units, options)
     _convert_to_seconds(rows, choice, units)
     unit = units[choice.arrival]
+    if options.timezone:
+        _put_in_zone(rows, choice, units, options.timezone)
     _drop_backwards(rows, choice, units)
     offset = _utc_offset(rows, choice.arrival, unit)
     warnings = [*table.warnings, *choice.warnings, *account.unit_warnings(rows, choice, units)]
@@ -97,6 +106,8 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         has_clock=is_dated and abs(origin) < 2 * _LAST_DAY,
         has_bare_sizes=choice.service is not None and units[choice.service].name is None,
         utc_offset=offset,
+        offsets=local_times.offsets_of(rows, choice.arrival),
+        step=_step_of(whole, choice, roles, options, habits),
         whole_seconds=rounded,
         columns=found,
         names={
@@ -185,6 +196,34 @@ def _convert_to_seconds(rows: Rows, choice: Choice, units: dict[int, Unit]) -> N
         for at in [at for at, unit in units.items() if unit.described == TIMES_OF_DAY]:
             rows.values[at] = plus(rows.values[at], days)
             units[at] = replace(units[at], is_calendar=True, has_day=True)
+
+
+def _put_in_zone(rows: Rows, choice: Choice, units: dict[int, Unit], zone: tzinfo) -> None:
+    if not (units[choice.arrival].has_day or rows.table.epoch is not None):
+        raise InputError(
+            f"{rows.table.whole(choice.arrival)} holds no dates, so {opt.timezone} has no meaning.",
+            "Leave it out.",
+        )
+    epochs = {
+        at: _SPREADSHEET_EPOCH * (unit.name == "d")
+        for at, unit in units.items()
+        if at in rows.values and unit.has_day and _utc_offset(rows, at, unit) is None
+    }
+    are_distinct = choice.counts is not None
+    local_times.put_in_zone(rows, epochs, choice.arrival, zone, are_distinct=are_distinct)
+
+
+def _step_of(
+    whole: Table, choice: Choice, roles: dict[int, Role], options: LogOptions, habits: Habits
+) -> Fraction | None:
+    """A row of counts lasts no longer because a condition has left out the next."""
+    if choice.counts is None or not options.conditions:
+        return None
+    roles = {at: roles[at] for at in roles if at in (choice.date, choice.arrival)}
+    vars(options := copy.copy(options))["skip_invalid"] = True
+    rows = scan(whole, roles, options, habits)
+    _convert_to_seconds(rows, choice, {at: unit_of(rows, at, role) for at, role in roles.items()})
+    return usual_step(rows.values[choice.arrival])
 
 
 def _drop_backwards(rows: Rows, choice: Choice, units: dict[int, Unit]) -> None:
