@@ -67,6 +67,7 @@ class ReadingKeywords(TypedDict, total=False):
     arrival_unit: str | None
     service_unit: str | None
     time_format: str | None
+    timezone: Any
     decimal: str | None
     sheet: str | int | None
     gaps: bool | None

@@ -1,11 +1,12 @@
 """One table's rows as jobs, with an account of how they were read."""
 
 import copy
-from datetime import tzinfo
 from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from fractions import Fraction
 
 from tracesim.errors import InputError
+from tracesim.files.log import local_times
 from tracesim.files.log.cells.arithmetic import difference, least, plus, shifted
 from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.labels import LabelReader
@@ -25,7 +26,6 @@ from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
 from tracesim.times.zones import Offset
 from tracesim.workload.counts import usual_step
-from tracesim.files.log import local_times
 
 _SPREADSHEET_EPOCH = 25_569 * 86_400  # its seconds at the start of 1970
 _LAST_DAY = 4.2e9
