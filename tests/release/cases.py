@@ -7,6 +7,7 @@ import tracesim as ts
 FOLDER, DAY = "inputs/folder", "inputs/day.csv"
 TEXT = "--time-format '%d/%m/%Y %H:%M:%S' --skip-invalid --arrival-column came --servers 1"
 FILES = "--out out --records records.csv --timeline timeline.csv"
+PATTERN = r"at (?P<arrival>\d+) job took (?P<duration>\S+)"
 SHORT = "--jobs 200 -n 3"
 
 REPLAYS = [
@@ -79,11 +80,99 @@ BUSES = [
     "bus --stops 4 --buses 2 --drive 3 --arrival-rate 1 --board 6s --end 200 -n 3 --rng python",
 ]
 
-COMMAND_LINES = [*REPLAYS, *RANDOM_RUNS, *STUDIES, *THEORY, *BUSES]
+TIERS, COUNTS = "inputs/tiers.csv", "inputs/counts.csv --count-column calls --service exp:mean=200"
+COLD = "--servers 4 --setup 20s"
+SINCE_85BD5AF = [
+    f"trace {TIERS} {COLD} --delayed-off 1m --slots 2 --spare 1 --start-on 1 --price 2/h {FILES}",
+    *(
+        f"trace {TIERS} {COLD} --delayed-off 30 --setup-rule {rule} --out out"
+        for rule in ("finish", "bound")
+    ),
+    f"trace {TIERS} --servers 3 --setup exp:mean=20 --delayed-off 0 --seed 2 --out out",
+    *(
+        f"trace {TIERS} {COLD} --autoscale {rule} --out out"
+        for rule in ("target=1,every=15s,window=60s,hold=5m", "knative:target=1", "hpa:target=1")
+    ),
+    *(
+        f"trace {TIERS} --setup 20s --schedule {schedule} --out out"
+        for schedule in ("0=1,30m=3", "08:00=1,09:00=3", "inputs/rota.csv", "inputs/steps.txt")
+    ),
+    f"trace {TIERS} --servers 2 --class-column tier --discipline priority --priority gold "
+    "--patience-column timeout --within 20s --by 1h --out out --records records.csv",
+    f"trace {TIERS} --servers 2 --class-column tier --discipline priority-pr --priority gold "
+    "--where status=200 --out out",
+    f"trace {TIERS} {COLD} --traffic 1.5 --patience 2m --out out",
+    f"trace {COUNTS} --schedule inputs/rota.csv --within 20s --by 30m --out out",
+    "trace inputs/access.log --format nginx --servers 1 --setup 1 --out out",
+    f"trace inputs/free.log --pattern '{PATTERN}' --servers 1 --setup 1 --out out",
+    f"describe {TIERS} --class-column tier --by 1h --speed 2",
+    f"describe {COUNTS}",
+    "random --queue M/M/2 --load 0.9 --patience exp:mean=2 --classes a=0.3,b=0.7 "
+    "--class-service a=gamma:shape=0.5,mean=1 --jobs 300 --out out",
+    f"replicate {TIERS} --servers 3 --setup 5 --resample auto -n 10",
+    f"replicate {COUNTS} --servers 4 --setup 5 --start-on all --within 20s --by 1h -n 4 --metric "
+    "worst.p95_wait",
+    "replicate --config inputs/model.toml",
+    "random --config inputs/model.toml --load 0.4 --out out",
+    "tune --config inputs/plan.toml",
+    f"sweep {TIERS} {COLD} --autoscale target=1 --vary autoscale.target=1,2",
+    "theory --queue M/M/3 --load 0.9 --patience exp:mean=2 --within 0.5",
+    "theory --queue M/M/2 --load 0.7 --classes a=0.3,b=0.7 --discipline priority --priority a",
+    "theory --queue M/M/3 --load 0.5 --setup exp:mean=2 --delayed-off 0",
+    "theory --queue M/M/2 --arrival-rate 1.5 --vary servers=2:3",
+]
+
+COMMAND_LINES = [*REPLAYS, *RANDOM_RUNS, *STUDIES, *THEORY, *BUSES, *SINCE_85BD5AF]
 
 
 def python_calls():
     """Arguments for each public function and model. Together they use every released keyword."""
+    first, later = _calls_of_85bd5af(), _calls_since_85bd5af()
+    return {name: first.get(name, []) + later.get(name, []) for name in first | later}
+
+
+def _calls_since_85bd5af():
+    """These take a source and options, as the commands do."""
+    cold = {"source": TIERS, "servers": 4, "setup": "20s", "delayed_off": "1m"}
+    read = {"source": TIERS, "class_column": "tier", "patience_column": "timeout"}
+    read |= {"where": ["status=200"], "format": "plain"}
+    queue = {"queue": "M/M/2", "load": 0.6, "setup": 1, "jobs": 60, "replications": 3}
+    pool = {"servers": 4, "setup": 2, "slots": 2, "start_on": "all", "within": 5, "price": 0.01}
+    traits = {"patience": 9, "classes": {"a": 0.5, "b": 0.5}, "class_service": {"a": "det:mean=1"}}
+    swept = ts.sweep(**cold, vary={"spare": [0, 1]})
+    return {
+        "Farm": [
+            {**pool, "delayed_off": 3, "spare": 1, "setup_rule": "finish", "priority": ["a"]},
+            {"schedule": {"0": 1, "1h": 3}},
+            {"servers": 4, "autoscale": {"platform": "knative", "target": 2}},
+        ],
+        "RandomWorkload": [{**traits, "jobs": 40}],
+        "Trace": [
+            {
+                "arrivals": [1, 2, 4],
+                "services": [3, 2, 1],
+                "patience": [1, 1, 1],
+                "classes": ["a", "b", "a"],
+            }
+        ],
+        "compare": [{**cold, "baseline": {"delayed_off": 0}, "metric": "p95_wait"}],
+        "describe": [{**read, "by": "1h", "speed": 2}],
+        "plot": [{"result": swept, "figure": "mean_wait", "scale": "log"}],
+        "read_log": [
+            read,
+            {"source": "inputs/free.log", "pattern": PATTERN},
+            {"source": "inputs/counts.csv", "count_column": "calls", "service": "exp:mean=20"},
+        ],
+        "replicate": [{**queue, **traits}, {**cold, "resample": "auto", "replications": 10}],
+        "simulate": [{**cold, "traffic": 2, "by": "1h"}],
+        "sweep": [{**queue, "vary": {"capacity": [3, 9]}}],
+        "theory": [{"queue": "M/M/2", "arrival_rate": 1.5, "vary": {"servers": [2, 3]}}],
+        "tune": [{**cold, "vary": {"always_on": range(3)}, "require": "mean_wait<=9"}],
+        "write_report": [{"result": swept, "path": "page.html", "title": "A plan"}],
+    }
+
+
+def _calls_of_85bd5af():
     farm, jobs = ts.Farm(3, 2, 1), ts.RandomWorkload(jobs=60)
     model, stream = {"farm": farm, "workload": jobs}, {"seed": 3, "rng": "python"}
     study = {**model, "replications": 3, "warmup": 5, "confidence": 0.9}

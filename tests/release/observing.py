@@ -20,7 +20,7 @@ from tracesim.cli.main import run
 HERE = Path(__file__).parent
 ANY = "*"  # stored for a value that may change, so that only its key is held
 
-PROSE = {"warnings", "source", "name"}
+PROSE = {"warnings", "source", "name", "reasons", "reading"}
 PERCENTILE = re.compile(r"p\d+_response")
 SHARE_OR_RARE = re.compile(r"(observed_)?p_.*|utilization|lost|unfinished|(cancelled_)?setups")
 # How the engine reads a workload, and what an estimate inherits. No manual ever showed them.

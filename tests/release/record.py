@@ -1,12 +1,15 @@
 """Stores what the release does. With OLD an empty folder outside the checkout:
 
-git archive 85bd5af | tar -x -C OLD
-PYTHONPATH=OLD python tests/release/record.py
+git archive 516f12d | tar -x -C OLD
+PYTHONPATH=OLD python tests/release/record.py 516f12d
+
+The answers of earlier releases stay, and are checked too.
 """
 
 import inspect
 import json
 import re
+import sys
 import tempfile
 
 from cases import COMMAND_LINES, FOLDER, TABLES, python_calls
@@ -15,13 +18,15 @@ from observing import HERE, beside_the_inputs, command, of_command, of_value, pr
 import tracesim as ts
 from tracesim.cli.registry import COMMANDS
 
+PLAIN = str | float | int | tuple | None
+
 
 def parameters(function):
     named = [p for p in inspect.signature(function).parameters.values() if p.kind != p.VAR_KEYWORD]
     return {
         "positional": [p.name for p in named if p.kind == p.POSITIONAL_OR_KEYWORD],
         "required": [p.name for p in named if p.default is p.empty],
-        "defaults": {p.name: p.default for p in named if p.default is not p.empty},
+        "defaults": {p.name: p.default for p in named if isinstance(p.default, PLAIN)},
     }
 
 
@@ -38,7 +43,8 @@ def flags(name):
 
 def calls(name):
     every, signature = python_calls()[name], parameters(getattr(ts, name))
-    assert signature["defaults"].keys() <= set().union(*every), f"a keyword of {name} is not tried"
+    tried = {key for each in python_calls().values() for arguments in each for key in arguments}
+    assert not (untried := signature["defaults"].keys() - tried), f"{name} has {untried}"
     results = [promised(of_value(getattr(ts, name)(**arguments))) for arguments in every]
     return {**signature, "results": results}
 
@@ -54,14 +60,15 @@ def store(name, entries):
         f"{json.dumps(key)}:{json.dumps(value, separators=(',', ':'))}"
         for key, value in entries.items()
     ]
-    (HERE / "stored").mkdir(exist_ok=True)
-    (HERE / "stored" / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (folder := HERE / "stored" / sys.argv[1]).mkdir(exist_ok=True)
+    (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":
     assert not ts.__file__.startswith(str(HERE.parent.parent)), "this is not the release"
     for table in TABLES:
-        ts.trace(HERE / FOLDER, records=HERE / table)
+        if not (HERE / table).exists():  # else an earlier release wrote it, which is a harder test
+            ts.trace(HERE / FOLDER, records=HERE / table)
     store("names", {"python": ts.__all__, "flags": {name: flags(name) for name in COMMANDS}})
-    store("calls", {name: afresh(calls, name) for name in python_calls()})
+    store("calls", {name: afresh(calls, name) for name in afresh(python_calls)})
     store("commands", {line: promised(afresh(of_command, line)) for line in COMMAND_LINES})

@@ -1,6 +1,7 @@
-"""Scripts and files made for the release still work, and give the same numbers.
+"""Scripts and files made for any release still work, and give the same numbers.
 
-The stored answers are the release's own: see record.py. Anything may be added to them.
+The stored answers are the releases' own: see record.py. Anything may be added to them, and only
+what corrections.py lists may change.
 """
 
 import inspect
@@ -9,14 +10,25 @@ from pathlib import Path
 
 import pytest
 from release.cases import COMMAND_LINES, python_calls
+from release.corrections import is_corrected
 from release.observing import HERE, beside_the_inputs, command, differences, of_command, of_value
 
 import tracesim as ts
 
-NAMES, CALLS, COMMANDS = (
-    json.loads((HERE / "stored" / f"{name}.json").read_text())
-    for name in ("names", "calls", "commands")
-)
+
+def stored(name):
+    """By release, from the oldest. Each has all the cases of the one before."""
+    releases = ("85bd5af", "516f12d")
+    return [json.loads((HERE / "stored" / one / f"{name}.json").read_text()) for one in releases]
+
+
+def changes(released, found):
+    return [one for one in differences(released, found) if not is_corrected(released, one)]
+
+
+NAMES, CALLS, COMMANDS = stored("names")[-1], stored("calls"), stored("commands")
+SIGNATURES = [(name, call) for calls in CALLS for name, call in calls.items()]
+QUESTIONS = {"compare", "replicate", "simulate", "theory", "warmup"}
 DRAWING = {"figures", "plot", "write_report"}  # slow, so each is called only once
 
 
@@ -27,13 +39,16 @@ def folder(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def arguments():
-    return python_calls()
+def arguments(tmp_path_factory):
+    with beside_the_inputs(tmp_path_factory.mktemp("calls")):
+        return python_calls()
 
 
 @pytest.mark.parametrize("line", COMMAND_LINES)
 def test_a_command_gives_the_keys_columns_and_numbers_that_it_gave(line):
-    assert list(differences(COMMANDS[line], of_command(line))) == []
+    found = of_command(line)
+    for released in [commands[line] for commands in COMMANDS if line in commands]:
+        assert changes(released, found) == []
 
 
 @pytest.mark.parametrize(("name", "flags"), NAMES["flags"].items(), ids=NAMES["flags"])
@@ -50,33 +65,38 @@ def test_every_public_name_is_still_public():
     assert issubclass(ts.InputError, ValueError)
 
 
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("name", CALLS[-1])
 def test_a_call_by_keyword_gives_what_it_gave(name, arguments):
-    for given, stored in zip(arguments[name], CALLS[name]["results"], strict=True):
-        assert list(differences(stored, of_value(getattr(ts, name)(**given)))) == []
+    assert len(arguments[name]) == len(CALLS[-1][name]["results"])
+    for at, given in enumerate(arguments[name]):
+        found = of_value(getattr(ts, name)(**given))
+        for results in [calls[name]["results"] for calls in CALLS if name in calls]:
+            assert at >= len(results) or changes(results[at], found) == []
         assert "path" not in given or Path(given["path"]).stat().st_size > 0
 
 
-@pytest.mark.parametrize("name", CALLS)
-def test_arguments_keep_their_places_and_no_more_are_required(name):
-    signature, places = inspect.signature(getattr(ts, name)), CALLS[name]["positional"]
+@pytest.mark.parametrize(("name", "call"), SIGNATURES)
+def test_arguments_keep_their_names_and_places_and_no_more_are_required(name, call):
+    signature, places = inspect.signature(getattr(ts, name)), call["positional"]
     assert signature.bind(*places).arguments == {place: place for place in places}
-    signature.bind(*CALLS[name]["required"])
+    signature.bind(*call["required"], **call["defaults"])
 
 
-@pytest.mark.parametrize("name", [n for n in CALLS if CALLS[n]["defaults"] and n not in DRAWING])
-def test_giving_the_released_defaults_is_the_same_as_leaving_them_out(name, arguments):
-    function, given = getattr(ts, name), arguments[name][-1]
-    defaults = CALLS[name]["defaults"]
+@pytest.mark.parametrize(
+    ("name", "call"), [one for one in SIGNATURES if one[1]["defaults"] and one[0] not in DRAWING]
+)
+def test_giving_the_released_defaults_is_the_same_as_leaving_them_out(name, call, arguments):
+    function, given = getattr(ts, name), arguments[name][len(call["results"]) - 1]
+    defaults = call["defaults"]
     # A log needs its options, a batch would write into its folder, and a study would be long.
     kept = (
         given
-        if name in ("read_log", "sweep", "tune")
+        if name in ("read_log", "sweep", "tune") or (not call["required"] and name in QUESTIONS)
         else {"out": "out"}
         if name == "batch"
         else {}
     )
-    needed = {key: given[key] for key in CALLS[name]["required"]} | kept
+    needed = {key: given[key] for key in call["required"]} | kept
     spelt_out = of_value(function(**defaults | needed))
     assert list(differences(spelt_out, of_value(function(**needed)))) == []
 
