@@ -1,10 +1,16 @@
 """Which figures a result has, and the one that was asked for."""
 
+from functools import partial
+
 from tracesim.errors import InputError, unknown
 from tracesim.notices import opt
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing
+from tracesim.report.figures.runs.responses import draw_logged
+from tracesim.report.summaries.logged import log_behind, predictions
 from tracesim.report.views import Metrics, call, view_of
 from tracesim.study.choices.conditions import Measure
+from tracesim.study.questions.results import FarmResult
+from tracesim.study.questions.single import Run
 
 SCALES = ("linear", "log")
 # With what each needs, where the command alone does not tell. A sweep's go by their metrics too.
@@ -15,6 +21,7 @@ NAMES = {
     "daily": "a log of 4 days to 2 years",
     "states": "state probabilities, and at most 7 settings",
     "agreement": "replications of a model that has a formula",
+    "logged": f"a log whose waits are known, as with {opt.logged_servers}, and at most 3 settings",
     "holding": "replications of the bus loop",
     **dict.fromkeys(("timeline", "responses", "work", "replications", "comparison"), ""),
     **dict.fromkeys(("warmup", "doubling", "load", "fit", "buses", "queues"), ""),
@@ -65,4 +72,8 @@ def catalogue(result: object, metric: Metrics, *, zooms: bool = True) -> Catalog
     if not (name := view_of(result).figures):
         raise InputError(f"A {type(result).__name__} has no figures. Give a run or a study.")
     found: Catalogue = call(f"figures.{name}", result, metric, zooms=zooms)
+    log = log_behind(result)
+    if log and isinstance(result, FarmResult) and (isinstance(result, Run) or predictions(result)):
+        main, *others = found.items()
+        return dict([main, ("logged", partial(draw_logged, result, log)), *others])
     return found

@@ -1,7 +1,11 @@
 """The summary of any result."""
 
+from dataclasses import replace
+
 from tracesim.report import views
+from tracesim.report.summaries.logged import log_behind, logged_table
 from tracesim.report.summary import Summary
+from tracesim.study.questions.single import Run
 
 
 def summarize(result: object, metric: views.Metrics = None, *, for_page: bool = False) -> Summary:
@@ -11,4 +15,9 @@ def summarize(result: object, metric: views.Metrics = None, *, for_page: bool = 
     """
     name = f"summaries.{views.view_of(result).summary}"
     summary: Summary = views.call(name, result, metric, for_page=for_page)
+    if (log := log_behind(result)) and not isinstance(result, Run):  # whose own table has them
+        main, *others = summary.tables
+        return replace(
+            summary, tables=[main, logged_table(result, log, for_page=for_page), *others]
+        )
     return summary

@@ -9,6 +9,13 @@ from tracesim.engine.listeners.job_order import Columns
 from tracesim.files.departures import three_decimals
 from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_tables, worst_period
+from tracesim.report.summaries.logged import (
+    as_logged,
+    is_the_logged_pool,
+    log_behind,
+    logged_note,
+    waits_left_in,
+)
 from tracesim.report.summaries.model_lines import is_log, model_lines, shows_power
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
 from tracesim.report.words.claims import (
@@ -90,7 +97,7 @@ def headline_metrics(result: FarmResult, metrics: Figures) -> list[str]:
 
 
 def replay_verdict(result: FarmResult, metrics: Figures, worst: str) -> str:
-    farm, unit = result.farm, result.workload.time_unit
+    farm, unit, log = result.farm, result.workload.time_unit, log_behind(result)
     claims = Claims(metrics, farm, unit)
     if not mean_of(metrics["completed"]):
         return joined("No job completed.", claims.with_fates([]))
@@ -102,6 +109,8 @@ def replay_verdict(result: FarmResult, metrics: Figures, worst: str) -> str:
         worst,
         sentence(map(claims.about, waits)),
         claims.bill(with_cold_starts=True),
+        "" if is_the_logged_pool(farm, log) else as_logged(log, ["p99_response", "mean_response"]),
+        waits_left_in(result.warnings),
     )
 
 
@@ -155,6 +164,11 @@ def _as_in_the_files(time: float) -> str:
 
 def _metrics_table(run: Run, title: str, names: Sequence[str], cells: Cells) -> Table:
     rows = [[cells.heading(name), cells(name, run.metrics[name])] for name in names]
+    if (log := log_behind(run)) and (logged := run.logged) and logged.keys() & names:
+        for row, name in zip(rows, names, strict=True):
+            row.append(cells(name, logged.get(name)))
+        note = logged_note(log, [(run.farm, log)])
+        return Table(title, ("Metric", "Simulated", "Logged"), rows, note=note)
     if not run.theory:
         return Table(title, ("Metric", "Value"), rows)
     for row, name in zip(rows, names, strict=True):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from tracesim.notices import in_words, opt, written
 from tracesim.report.summaries.breakdowns import class_tables, period_tables
+from tracesim.report.summaries.logged import as_logged, log_behind, waits_left_in
 from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summaries.sweeps import figure_cells, sweep_model
 from tracesim.report.summary import Summary, Table
@@ -68,7 +69,9 @@ class _Verdict:
     def text(self, for_page: bool) -> str:
         tuning = self._tuning
         body = self._choice(tuning.best) if tuning.best else self._no_choice(for_page)
-        return joined(body, margins_in_words(tuning), heed(tuning.warnings))
+        return joined(
+            body, margins_in_words(tuning), waits_left_in(tuning.warnings), heed(tuning.warnings)
+        )
 
     def _choice(self, best: Row) -> str:
         tuning, again = self._tuning, self._tuning.confirmation
@@ -98,7 +101,8 @@ class _Verdict:
         if any(unserved(row, tuning.conditions)):
             share = sum(row.metrics[name].mean for name in FATES)
             proviso = f" only if {percent(share)} of the jobs may go unserved"
-        advice = f"{'Try' if doubt else 'Use'} {self._name(row)}{proviso}."
+        is_sure = not (doubt or waits_left_in(tuning.warnings))
+        advice = f"{'Use' if is_sure else 'Try'} {self._name(row)}{proviso}."
         return joined(advice, doubt, self._achieved(row))
 
     def _no_choice(self, for_page: bool) -> str:
@@ -133,7 +137,8 @@ class _Verdict:
         has_bill = row.farm.price is not None or self._unit == "s"
         has_bill |= any(str(one) in _IN_THE_BILL for one in figures)
         clauses = [self._clause(f, row) for f in figures if str(f) not in (*FATES, *_IN_THE_BILL)]
-        return joined(claims.with_fates(clauses), claims.bill() if has_bill else "")
+        logged = as_logged(log_behind(self._tuning), list(map(str, figures)))
+        return joined(claims.with_fates(clauses), claims.bill() if has_bill else "", logged)
 
     def _clause(self, one: Measure, row: Row) -> str:
         gain = one.of(row)

@@ -75,8 +75,12 @@ class Grid:
         run: Callable[[Sequence[int]], list[Estimation]],
     ) -> list[Row]:
         """The rows of some points, from one of the experiment's other ways to run."""
-        indices = list({at: 0 for p in places for at in (self._own[p], *self._rival[p : p + 1])})
+        indices = self.settings_at(places)
         return self._rows(experiment, places, dict(zip(indices, run(indices), strict=True)))
+
+    def settings_at(self, places: Sequence[int]) -> list[int]:
+        """The indices of those points' settings, and of their baselines."""
+        return list({at: 0 for p in places for at in (self._own[p], *self._rival[p : p + 1])})
 
     def _rows(
         self, experiment: Experiment, places: Sequence[int], estimations: Mapping[int, Estimation]

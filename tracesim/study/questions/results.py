@@ -72,12 +72,14 @@ class StudyResult(FarmResult):
         return {**super().to_dict(), **study}
 
 
-def study_fields(experiment: "Experiment", *warnings: Notice) -> dict[str, Any]:
-    """The fields of a `StudyResult`."""
+def study_fields(
+    experiment: "Experiment", *warnings: Notice, about: Sequence[int] = ()
+) -> dict[str, Any]:
+    """The fields of a `StudyResult`. `about` limits the warnings to some of the settings."""
     return {
         "_settings": experiment.settings,
         "warmup": experiment.warmup,
-        "warnings": (*experiment.warnings(), *warnings),
+        "warnings": (*experiment.warnings(about), *warnings),
         "replications": experiment.replications,
         "confidence": experiment.options.confidence,
         "_is_lengthened": experiment.end is not None,

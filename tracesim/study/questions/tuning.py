@@ -135,8 +135,11 @@ def tune(
                 f"{opt.end} do not qualify: {len(flattered):,} of them.",
             )
         )
+    advised = (alternative or closest).parameters
+    place = next(at for at, row in enumerate(rows) if row.parameters == advised)
+    said += unserved(best, conditions) if best else ()
     return Tuning(
-        **study_fields(experiment, *said, *(unserved(best, conditions) if best else ())),
+        **study_fields(experiment, *said, about=grid.settings_at([place])),
         rows=rows,
         best=best,
         closest=None if best else closest,

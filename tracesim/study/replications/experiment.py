@@ -89,11 +89,15 @@ class Experiment:
         phase = "Finishing the last jobs"
         return self._found(indices, self._sample(indices, range(self.replications), phase, True))
 
-    def warnings(self) -> tuple[Notice, ...]:
-        estimations, unsettled = self.estimations, self.settled.count(False)
-        said = model_warnings(self.settings, self.replications)
+    def warnings(self, about: Sequence[int] = ()) -> tuple[Notice, ...]:
+        """About the settings with these indices, or else all."""
+        indices = about or range(len(self.settings))
+        settings = [self.settings[at] for at in indices]
+        estimations = [self.estimations[at] for at in indices] if about else self.estimations
+        unsettled = sum(self.settled[at] is False for at in indices)
+        said = model_warnings(settings, self.replications)
         subject = f"The response times have not settled{where(unsettled, estimations)}"
-        is_overload = unsettled == sum(setting.overloaded for setting in self.settings)
+        is_overload = unsettled == sum(setting.overloaded for setting in settings)
         if unsettled and self.is_random:
             if is_overload:
                 advice = f"Lower the load, or set {opt.capacity}."
