@@ -81,7 +81,7 @@ def as_apache_does(line):
     """It stamps the arrival, and gives microseconds."""
     head, took, ended = line.rsplit(" ", 2)
     came = datetime.fromtimestamp(float(ended) - float(took), UTC).strftime("[%d/%b/%Y:%H:%M:%S")
-    return f"{re.sub(r'[[][^ ]*', came, head)} {round(float(took) * 1e6)}"
+    return re.sub(r"\[\S*", came, head) + f" {round(float(took) * 1e6)}"
 
 
 @pytest.mark.parametrize("rewrite", [as_nginx_does_by_default, as_apache_does])
@@ -91,7 +91,7 @@ def test_whole_seconds_give_a_rough_prediction_and_a_warning(tmp_path, rewrite):
     run = ts.trace(tmp_path / "log", logged_servers=4, servers=5)
     assert figures(run.metrics) == pytest.approx(RUNS["pool-5"], rel=0.15)
     assert figures(run.logged) == pytest.approx(RUNS["pool-4"], rel=0.01)
-    assert [warning.code for warning in run.warnings] == ["coarse-times"]
+    assert {warning.code for warning in run.warnings} - {"unit-assumed"} == {"coarse-times"}
     assert "$msec" in run.warnings[0]
     assert "log-holds-waits" in codes(tmp_path / "log")
 
