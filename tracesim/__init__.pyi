@@ -9,6 +9,7 @@ from .calls.logs import describe as describe
 from .calls.logs import read_log as read_log
 from .calls.models import scenario as scenario
 from .calls.models import theory as theory
+from .calls.rotas import staff as staff
 from .calls.runs import random as random
 from .calls.runs import simulate as simulate
 from .calls.runs import trace as trace
@@ -42,6 +43,7 @@ from .study.questions.theories import TheorySweep as TheorySweep
 from .study.questions.tuning import Tuning as Tuning
 from .study.questions.warmups import Warmup as Warmup
 from .study.replications.rows import Row as Row
+from .study.staffing.results import Staffing as Staffing
 from .version import __version__ as __version__
 from .workload.random_jobs import RandomWorkload as RandomWorkload
 from .workload.trace import Trace as Trace

@@ -103,6 +103,29 @@ RANDOM_MODEL = FARM + RANDOM_JOBS + TRAITS + LENGTH + SEED
 REPLAY_MODEL = FARM + READING + DRAWN_SIZES + TRAITS + REPLAY + LENGTH + SEED
 MODEL = RANDOM_MODEL + REPLAY + READING
 DESCRIBING = READING + DRAWN_SIZES + only(FARM, "speed") + only(MEASURING, "by")
+STAFFING = (
+    *under(
+        "Question",
+        Option("by", "DT", "The length of a period, such as 30m.", required=True),
+        Option(
+            "require",
+            "COND",
+            "What every period must meet, such as 'service_level>=0.8'. Repeat it for several.",
+            repeats=True,
+            required=True,
+        ),
+        Option("shrinkage", "SHARE", "Of paid time, the share that is not on duty, such as 0.3."),
+    ),
+    *MODEL,
+    *without(MEASURING, "by"),
+    *under(
+        "Study",
+        Option(
+            "replications", "N", "Runs that confirm the rota. Default: up to 1,000.", short="-n"
+        ),
+    ),
+    *without(STUDY, "replications"),
+)
 
 # These differ from the command line's, or are not on it.
 KEEPING = under(

@@ -124,6 +124,28 @@ def tune(question: Given, model: Given, study: Given, output: Given) -> None:
 
 
 @command(
+    "traces/calls.csv --count-column calls --service exp:mean=240 \\\n"
+    "    --within 20 --by 30m --require 'service_level>=0.8'",
+    question=o.ANY_SOURCE + shared.STAFFING,
+    output=o.ROTA + _STUDY_OUTPUT,
+)
+def staff(question: Given, output: Given) -> None:
+    """--servers is the most that a period may have. The rota has no shifts or breaks. The status is
+    1 if some period cannot be shown to meet a condition.
+    """
+    from tracesim.files.tables import fill_table
+
+    with delivering(output, question.get("source", ())) as delivery:
+        draft = "rota" in output and delivery.outputs.draft(output["rota"], TABLE_ENDINGS)
+        result = ts.staff(**question, metric=output.get("metric"), progress=delivery.progress)
+        delivery.result = result
+        if draft:
+            fill_table(draft, result.rota)
+    if not result.confirmed:
+        raise typer.Exit(1)
+
+
+@command(
     "--queue M/M/1/10 --load 1.2",
     model=shared.FARM + shared.RANDOM_JOBS + shared.TRAITS + shared.OPTIONAL_VARY,
     output=_STUDY_OUTPUT,

@@ -16,6 +16,7 @@ SUMMARIES = {
     "compare": "Compare a model with a baseline, on the same jobs.",
     "sweep": "Try every value of one or more parameters.",
     "tune": "Find the best setting that meets your conditions.",
+    "staff": "Find the servers that each period needs: a rota.",
     "theory": "Give the exact steady state, where a formula fits.",
     "dist": "Check a generator against its distribution.",
     "bus": "Simulate buses on a loop, and see whether they bunch.",

@@ -32,6 +32,7 @@ VIEWS = {
     "Warmup": View("studies:summarize_warmup", "studies.transients:warmup_figures"),
     "Sweep": View("sweeps:summarize_sweep", "studies.sweeps:sweep_figures"),
     "Tuning": View("tunings:summarize_tuning", "studies.sweeps:sweep_figures"),
+    "Staffing": View("rotas:summarize_staffing", "breakdowns.rotas:staffing_figures"),
     "Theory": View("theories:summarize_theory", "theories:theory_figures"),
     "TheorySweep": View("theories:summarize_theories", "theories:theory_sweep_figures"),
     "Description": View("descriptions:summarize_description", "descriptions:description_figures"),

@@ -1,0 +1,1 @@
+"""`staff`: the servers for each period, found by simulation."""
