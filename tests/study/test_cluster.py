@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 
 import numpy as np
@@ -37,6 +38,18 @@ def test_the_numbers_are_those_of_threads(client):
     assert on_threads["confirmation"]
     assert tuned(scheduler=client.scheduler.address) == on_threads
     assert tuned(executor=client) == tuned(executor=client.get_executor()) == on_threads
+
+
+def test_an_executor_that_hides_its_client_still_serves_with_a_note(client, caplog):
+    class Hiding(Executor):
+        __module__ = "distributed.cfexecutor"
+
+        def submit(self, *arguments, **keywords):
+            return client.get_executor().submit(*arguments, **keywords)
+
+    study = {"queue": "M/M/1", "load": 0.5, "jobs": 50, "replications": 3, "warmup": 0}
+    assert ts.replicate(**study, executor=Hiding()).to_dict() == ts.replicate(**study).to_dict()
+    assert "does not show its client" in caplog.text
 
 
 def test_a_log_goes_to_the_cluster_once(client, root, monkeypatch):

@@ -2,10 +2,12 @@
 
 import logging
 import pickle
+import threading
 import time
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import tracesim
@@ -25,10 +27,10 @@ class ClusterRunner(Runner):
     jobs_per_task = 20_000_000  # about a second, which dwarfs the milliseconds of scheduling
 
     def __init__(self, client: Any, settings: Sequence[Setting]) -> None:
-        self._client = client
+        self._client, self._address = client, client.scheduler.address
         self._keys: set[str] = set()  # of this study's tasks, since others may share the cluster
         self._was_well = self._asked = time.monotonic()
-        while not (threads := sum(self._ask("ncores_running").values())):
+        while not (threads := self._threads()):
             self._check_alive()
             time.sleep(0.1)
         for address, version in _versions(client).items():
@@ -54,50 +56,65 @@ class ClusterRunner(Runner):
         if not (trouble := self._trouble()):
             self._was_well = now
         elif now - self._was_well > WORKER_SECONDS:
-            raise InputError(trouble)
+            raise trouble
 
-    def _trouble(self) -> str | None:
+    def _trouble(self) -> InputError | None:
         """What keeps the study from going on, in words for when it has lasted too long."""
-        workers = self._ask("identity")["workers"]
+        workers = self._workers()
         if not workers:
-            return (
-                f"{opt.scheduler}: the cluster has had no worker for {WORKER_SECONDS} seconds.\n"
-                "Start one with `dask worker ADDRESS`."
+            return InputError(
+                f"{opt.scheduler}: the cluster has had no worker for {WORKER_SECONDS} seconds.",
+                "Start one with `dask worker ADDRESS`.",
             )
         # A paused worker finishes what it is running, so it may yet free its memory.
         stuck = [
             address
             for address, worker in workers.items()
-            if worker["status"] == "paused"
+            if worker.get("status") == "paused"
             and not worker["metrics"].get("task_counts", {}).get("executing")
         ]
         if 0 < len(stuck) < len(workers):  # Dask leaves a task with it, even if others are idle
-            held = self._ask("processing")
+            held = self._ask(self._client.processing)
             stuck = [address for address in stuck if self._keys & set(held.get(address, ()))]
         if not stuck:
             return None
         worker = workers[stuck[0]]
-        return (
+        return InputError(
             f"{opt.scheduler}: the worker at {stuck[0]} is paused for lack of memory, and the "
             f"study has waited {WORKER_SECONDS} seconds for it. It uses "
             f"{worker['metrics']['memory'] / 1e6:,.0f} MB, and its limit is "
-            f"{worker['memory_limit'] / 1e6:,.0f} MB.\nRun fewer workers on each machine, or raise "
-            "`dask worker --memory-limit`."
+            f"{worker['memory_limit'] / 1e6:,.0f} MB.",
+            "Run fewer workers on each machine, or raise `dask worker --memory-limit`.",
         )
 
-    def _ask(self, question: str) -> Any:
-        """The client's own methods would wait for good on a scheduler that is cut off."""
-        scheduler = self._client.scheduler
-        if scheduler is None:
-            raise ConnectionError("the client has closed")
-        try:
-            return self._client.sync(getattr(scheduler, question), callback_timeout=ANSWER_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"{opt.scheduler}: {scheduler.address} has not answered for {ANSWER_SECONDS} "
-                "seconds.",
-                "Check the scheduler and the network, and run the study again.",
-            ) from None
+    def _workers(self) -> dict[str, Any]:
+        return dict(self._ask(lambda: self._client.scheduler_info(n_workers=-1))["workers"])
+
+    def _threads(self) -> int:
+        workers = self._workers().values()
+        return sum(one["nthreads"] for one in workers if one.get("status", "running") == "running")
+
+    def _ask(self, question: Callable[[], Any]) -> Any:
+        """On a thread, as the client's methods wait for good on a scheduler that is cut off."""
+        answer: Future[Any] = Future()
+
+        def ask() -> None:
+            try:
+                answer.set_result(question())
+            except Exception as error:
+                answer.set_exception(error)
+
+        if self._client.status == "running":
+            threading.Thread(target=ask, daemon=True).start()
+            with suppress(TimeoutError):
+                if (found := answer.result(ANSWER_SECONDS)) is not None:
+                    return found
+        if self._client.status != "running" or answer.done():
+            raise ConnectionError("the client has lost its scheduler")
+        raise InputError(
+            f"{opt.scheduler}: {self._address} has not answered for {ANSWER_SECONDS} seconds.",
+            "Check the scheduler and the network, and run the study again.",
+        )
 
     def _abandon(self, futures: Sequence[Any]) -> None:
         if self._client.status == "running":
@@ -106,9 +123,9 @@ class ClusterRunner(Runner):
 
 @contextmanager
 def open_cluster(
-    settings: Sequence[Setting], workers: int, scheduler: str | None, executor: Any
+    settings: Sequence[Setting], workers: int, scheduler: str | None, client: Any
 ) -> Iterator[ClusterRunner]:
-    """Use the caller's client or its executor, connect to a scheduler, or start a local one."""
+    """Use the caller's client, connect to a scheduler, or start a local one."""
     try:
         with interrupts_held():
             import distributed
@@ -117,19 +134,16 @@ def open_cluster(
             f"{opt.scheduler} needs Dask distributed, which is not installed.",
             'Install the extra tracesim[cluster], or run: pip install "dask[distributed]"',
         ) from None
-    from distributed.client import FutureCancelledError
 
     with ExitStack() as stack:
-        if scheduler is None:
-            client = getattr(executor, "_client", executor)
-        else:
+        if scheduler is not None:
             target = (
                 stack.enter_context(local_cluster(workers)) if scheduler == "local" else scheduler
             )
             client = stack.enter_context(_own_client(target))
         try:
             yield ClusterRunner(client, settings)
-        except (OSError, distributed.KilledWorker, FutureCancelledError) as error:
+        except (OSError, distributed.KilledWorker, CancelledError) as error:
             raise InputError(
                 f"{opt.scheduler}: the cluster failed during the study ({type(error).__name__}).",
                 "Look at the logs of the scheduler and its workers, and run the study again.",

@@ -28,7 +28,7 @@ def local_cluster(workers: int) -> Iterator[Any]:
             yield cluster
         except KeyboardInterrupt:  # each worker would be given seconds to finish its task
             for nanny in list(cluster.workers.values()):
-                with suppress(TimeoutError):
+                with suppress(TimeoutError, AttributeError, TypeError):  # or else it ends slowly
                     cluster.sync(nanny.close, timeout=0.2)
             raise
 
