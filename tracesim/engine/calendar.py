@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tracesim import limits
 from tracesim.engine.setting import Workload
 from tracesim.model.schedule import WEEK
+from tracesim.notices import opt
 from tracesim.text import values
 from tracesim.times.clock import FIRST_MONDAY, Change, Clock
 from tracesim.times.ticks import as_fraction
@@ -29,7 +30,7 @@ class Calendar:
     """
 
     def __init__(self, workload: Workload, by: object) -> None:
-        self.length = as_fraction(values.duration(by, "--by", positive=True))
+        self.length = as_fraction(values.duration(by, opt.by, positive=True))
         self.check(workload.expected_span / self.length)
         self._clock = clock = workload.clock
         self._stretches = [_Stretch(0, workload.start, workload.start)]
@@ -60,7 +61,7 @@ class Calendar:
 
     @staticmethod
     def check(periods: float) -> None:
-        limits.PERIODS.check(periods, "--by", "Give longer periods.")
+        limits.PERIODS.check(periods, opt.by, "Give longer periods.")
 
     def _into_period(self, local: Fraction) -> Fraction:
         return (local - (FIRST_MONDAY if self.length % WEEK == 0 else 0)) % self.length

@@ -8,6 +8,7 @@ from tracesim import limits
 from tracesim.errors import InputError, unknown
 from tracesim.model import kinds
 from tracesim.model.parameters import Kind
+from tracesim.notices import opt
 from tracesim.text import values
 from tracesim.times.ticks import as_fraction
 
@@ -56,7 +57,7 @@ class Autoscale:
         return self.parameters.get("target", 7 * slots / 10)
 
     def with_parameter(self, key: str, value: object) -> "Autoscale":
-        return _checked(self.platform, {**dict(self.given), key: value}, "--autoscale")
+        return _checked(self.platform, {**dict(self.given), key: value}, opt.autoscale)
 
     def __str__(self) -> str:
         parts = ",".join(f"{key}={values.plain(value)}" for key, value in self.given)

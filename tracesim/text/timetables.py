@@ -204,7 +204,7 @@ def _column(path: Path, rows: list[_Row], at: int, unit: str) -> list[str]:
             raise
         problem = error.message.partition("\n")[0]
         raise InputError(
-            f"{problem}\nWrite no mark between thousands, and decimals with a point."
+            f"{problem}", "Write no mark between thousands, and decimals with a point."
         ) from None
     read = {cell: text + unit for cell, text in zip(texts, plain, strict=True) if text}
     return [read.get(cells[at], cells[at]) for _, cells in rows]
