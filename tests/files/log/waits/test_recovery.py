@@ -147,17 +147,19 @@ def test_what_has_no_meaning_is_refused(options, message):
         ts.read_log(pl.DataFrame(FIVE), **options)
 
 
-def test_the_compiled_loop_agrees_with_the_plain_one():
+@pytest.mark.parametrize("kind", [np.int64, np.float64])
+@pytest.mark.parametrize("workers", [1, 6, 7])
+def test_the_compiled_loop_waits_for_the_first_free_worker(monkeypatch, kind, workers):
+    monkeypatch.setattr(queues, "_SECONDS_A_JOB", 1)
     random = np.random.default_rng(1)
-    arrivals = np.cumsum(random.integers(3, size=500))
-    ends = arrivals + random.integers(30, size=500)
-    compiled, plain = (queues.starts_of(arrivals, ends, 7, compile=way) for way in (True, False))
-    assert compiled.tolist() == plain.tolist()
-    assert plain[7:].tolist() == [max(arrivals[n], sorted(ends[:n])[-7]) for n in range(7, 500)]
+    arrivals = np.cumsum(random.integers(3, size=200)).astype(kind)
+    ends = arrivals + random.integers(30, size=200)
+    expected = [max(arrivals[job], sorted(ends[:job])[-workers]) for job in range(workers, 200)]
+    assert queues.starts_of(arrivals, ends, workers)[workers:].tolist() == expected
 
 
-def test_a_small_log_does_not_load_numba(root):
+def test_a_small_log_does_not_load_the_compiler(root):
     code = "import sys, tracesim; tracesim.trace(sys.argv[1], logged_servers=4); "
-    code += "sys.exit('numba' in sys.modules)"
+    code += "sys.exit('llvmlite' in sys.modules)"
     log = root / "traces/measured/pool-4.log.gz"
     assert subprocess.run([sys.executable, "-c", code, log], check=False).returncode == 0

@@ -79,13 +79,13 @@ def _recover(jobs: LoggedJobs, options: LogOptions, *, are_guesses: bool) -> Log
     joins = ends - times[2].counts if has_recorded_waits else arrivals
     cores = None if cores is None or cores >= workers else cores
     starts, work = np.empty_like(ends), np.zeros(len(ends) if cores else 0)
-    compile, count = len(ends) >= queues.WORTH_COMPILING, 0
+    count = 0
     for rows in _queues(columns.pop("servers", None), joins):
         count += 1
         if are_guesses:
             listed = np.arange(len(ends)) if isinstance(rows, slice) else rows
-            rows = _make_room(listed, joins, ends, workers, per_unit, compile)
-        starts[rows] = queues.starts_of(joins[rows], ends[rows], workers, compile=compile)
+            rows = _make_room(listed, joins, ends, workers, per_unit)
+        starts[rows] = queues.starts_of(joins[rows], ends[rows], workers)
         if cores:
             work[rows] = queues.work_on_cores(
                 np.minimum(starts[rows], ends[rows]), ends[rows], cores
@@ -124,13 +124,11 @@ def _queues(servers: Ticks | None, joins: Counts) -> Iterator[slice | Ints]:
     yield from filter(len, parts)
 
 
-def _make_room(
-    rows: Ints, joins: Counts, ends: Counts, workers: int, second: int, compile: bool
-) -> Ints:
+def _make_room(rows: Ints, joins: Counts, ends: Counts, workers: int, second: int) -> Ints:
     """Move guessed arrivals that would have a job overtake too many. Returns the new order."""
     rows = rows[np.argsort(ends[rows], kind="stable")]
     guessed = joins[rows]
-    latest = queues.latest_arrivals(guessed, workers, compile=compile)
+    latest = queues.latest_arrivals(guessed, workers)
     joins[rows] = np.where(guessed - latest < second, latest, guessed)
     return rows[np.argsort(joins[rows], kind="stable")]
 
