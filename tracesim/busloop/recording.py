@@ -21,7 +21,7 @@ _QUEUE_SPANS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class LoopHistory:
     """A run in enough detail to draw it, in a size that does not depend on its length.
 
     `distances[i, bus]` is how many stops a bus is past the first stop at `times[i]`, counted on
@@ -51,13 +51,13 @@ class History:
 
 
 class Historian:
-    """Records the `History` of a loop that is about to run."""
+    """Records the `LoopHistory` of a loop that is about to run."""
 
     def __init__(self, loop: Loop, route: Route) -> None:
         self._loop = loop
         end = as_fraction(route.end)
         tracked = min(end, _TRACK_LAPS * route.stops * as_fraction(route.drive))
-        self.history = History(
+        self.history = LoopHistory(
             times=np.linspace(0, float(tracked), _TRACK_STEPS + 1),
             distances=np.zeros((_TRACK_STEPS + 1, route.buses)),
             most_queue=np.zeros((_QUEUE_SPANS + 1, route.stops), dtype=np.int64),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from tracesim.arrays import Floats
-from tracesim.busloop.recording import Columns, History
+from tracesim.busloop.recording import Columns, LoopHistory
 from tracesim.busloop.route import Route
 from tracesim.notices import Notice, warning_fields
 from tracesim.results import Result
@@ -33,7 +33,7 @@ class BusRun(Result):
     metrics: dict[str, float]
     stops: tuple[dict[str, float], ...]
     warnings: tuple[Notice, ...]
-    history: History
+    history: LoopHistory
     timeline: Columns | None
 
     @property

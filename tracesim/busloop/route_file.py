@@ -22,7 +22,7 @@ def read_route(path: str | os.PathLike[str]) -> Route:
                 "Write one key = value a line, with no [heading] above them.",
             )
         if (key := entry.name) not in KEYS:
-            raise InputError(f"{place}: {unknown('key', written, KEYS)}")
+            raise unknown("key", written, KEYS).at(place)
         if key in given:
             raise InputError(f"{place}: {key} is given twice. Keep one.")
         given[key] = parameter(key, value, where=f"{place}: {written}")

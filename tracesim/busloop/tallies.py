@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 
 @dataclass(slots=True)
-class Moments:
+class RunningMoments:
     """A count, mean and spread by Welford's method, which is exact for equal values."""
 
     count: int = 0
@@ -27,25 +27,25 @@ class Moments:
         return math.sqrt(self.squares / self.count) / self.mean
 
 
-def pooled(parts: Sequence[Moments]) -> Moments:
+def pooled(parts: Sequence[RunningMoments]) -> RunningMoments:
     """The moments of all the parts' values together."""
     parts = [part for part in parts if part.count]
     if not parts:
-        return Moments()
+        return RunningMoments()
     count, anchor = sum(part.count for part in parts), parts[0].mean
     mean = anchor + sum(part.count * (part.mean - anchor) for part in parts) / count
     squares = sum(part.squares + part.count * (part.mean - mean) ** 2 for part in parts)
-    return Moments(count, mean, squares)
+    return RunningMoments(count, mean, squares)
 
 
 @dataclass(slots=True)
-class Extremes:
+class QueueRange:
     """The least and greatest length of a queue over a span of time."""
 
     least: int = 0
     most: int = 0
 
-    def include(self, other: "Extremes") -> None:
+    def include(self, other: "QueueRange") -> None:
         self.least, self.most = min(self.least, other.least), max(self.most, other.most)
 
 
@@ -57,9 +57,9 @@ class StopTally:
     def __init__(self) -> None:
         self.boarded = 0
         self.waited = 0.0  # by those who have boarded, summed
-        self.headways = Moments()
+        self.headways = RunningMoments()
         self._last_departure = math.nan
-        self._earlier, self._recent = Extremes(), Extremes()
+        self._earlier, self._recent = QueueRange(), QueueRange()
 
     def queue_grew(self, length: int) -> None:
         if length > self._recent.most:
@@ -78,13 +78,13 @@ class StopTally:
             self.headways.add(headway)
         return headway
 
-    def close_span(self, length: int) -> Extremes:
+    def close_span(self, length: int) -> QueueRange:
         """The queue's extremes since the last call. The next span opens with `length` waiting."""
-        closed, self._recent = self._recent, Extremes(length, length)
+        closed, self._recent = self._recent, QueueRange(length, length)
         self._earlier.include(closed)
         return closed
 
-    def extremes(self) -> Extremes:
+    def extremes(self) -> QueueRange:
         """The queue's extremes since the start."""
         self._earlier.include(self._recent)
         return self._earlier

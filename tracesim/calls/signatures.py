@@ -55,8 +55,8 @@ def _too_many(call: str, names: list[str], places: tuple[object, ...]) -> InputE
     said = f"{call} takes {', '.join(names) + ' and then ' if names else ''}only keywords."
     has_farm = any(isinstance(one, Farm) for one in places) and "farm" not in names
     if has_farm or call == "random":
-        return InputError(f"{said}", "To run a Farm on its jobs, use simulate(farm, workload).")
-    return InputError(f"{said}", f"See help(tracesim.{call}) for the options.")
+        return InputError(said, "To run a Farm on its jobs, use simulate(farm, workload).")
+    return InputError(said, f"See help(tracesim.{call}) for the options.")
 
 
 def _signature(function: Callable[..., Any], options: Group) -> inspect.Signature:

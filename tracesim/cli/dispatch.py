@@ -28,7 +28,7 @@ def dispatch(arguments: Sequence[str]) -> int | None:
         _check_for_a_missing_flag(arguments)
         if hasattr(error, "possibilities"):  # Typer's guesses go by letters
             message = unknown_flag(vars(error)["option_name"], name)
-            raise InputError(f"{message}", f"See `tracesim {name} --help`.") from None
+            raise InputError(message, f"See `tracesim {name} --help`.") from None
         raise
 
 

@@ -78,10 +78,8 @@ def _read(given: Any, where: str) -> Autoscale:
 
 def _checked(platform: str, parts: Mapping[str, Any], where: str) -> Autoscale:
     if platform not in _DEFAULTS:
-        raise InputError(
-            f"{unknown(f'{where} platform', platform, list(_DEFAULTS)[1:]).message} "
-            f"Or write it like {_EXAMPLE}."
-        )
+        error = unknown(f"{where} platform", platform, list(_DEFAULTS)[1:])
+        raise InputError(error.fact, f"{error.advice} Or write it like {_EXAMPLE}.")
     known, given = ("target", *_DEFAULTS[platform]), {}
     for written, value in parts.items():
         if (key := str(written).replace("-", "_")) not in known:

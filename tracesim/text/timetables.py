@@ -202,9 +202,8 @@ def _column(path: Path, rows: list[_Row], at: int, unit: str) -> list[str]:
     except InputError as error:
         if error.parameter != "decimal":  # which is not for this file
             raise
-        problem = error.message.partition("\n")[0]
         raise InputError(
-            f"{problem}", "Write no mark between thousands, and decimals with a point."
+            error.fact, "Write no mark between thousands, and decimals with a point."
         ) from None
     read = {cell: text + unit for cell, text in zip(texts, plain, strict=True) if text}
     return [read.get(cells[at], cells[at]) for _, cells in rows]

@@ -31,14 +31,14 @@ def read_toml(path: Path, how_to_write: str, number: Callable[[str], Any] = floa
     text = read_text(path, limits.TOML_BYTES)
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     if not text.strip():
-        raise InputError(f"{path} is empty.", f"{how_to_write}")
+        raise InputError(f"{path} is empty.", how_to_write)
     try:
         table = _parse(text, number)
     except tomllib.TOMLDecodeError as error:
         raise _invalid(error, text, path, how_to_write) from None
     except (ValueError, RecursionError):
         raise InputError(
-            f"{path}: a value is too long or nested too deeply to read.", f"{how_to_write}"
+            f"{path}: a value is too long or nested too deeply to read.", how_to_write
         ) from None
     places = _places(text, path)
     return [Entry(key, value, places.get(key, str(path))) for key, value in table.items()]

@@ -21,7 +21,7 @@ _MOST_VALUES = 1 << 20
 _NEGLIGIBLE = 1e-15
 
 
-class Table(NamedTuple):
+class ValueTable(NamedTuple):
     """Rising values before any rescaling, and weights. `exact` ones stand for the distribution."""
 
     values: Floats
@@ -57,7 +57,7 @@ class FromScipy(Distribution):
 
     @property
     @abstractmethod
-    def table(self) -> Table: ...
+    def table(self) -> ValueTable: ...
 
     def with_parameter(self, key: str, value: object) -> Self:
         if key != "mean":
@@ -93,7 +93,7 @@ class ScipyContinuous(FromScipy):
         return np.asarray(self.factor * self.frozen.ppf(uniforms[:, 0]))
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> ValueTable:
         """Trapezoids over the log-odds. They are exact if every other one gives the same."""
         odds = np.exp(np.arange(-360, 361) / 10)
         below, above = odds / (1 + odds), 1 / (1 + odds)
@@ -103,7 +103,7 @@ class ScipyContinuous(FromScipy):
         rates = np.array([[0.0], [0.03], [1], [30]]) / (self.frozen.median() or 1.0)
         terms = weights * np.exp(-rates * points)
         whole, half = terms.sum(axis=1), 2 * terms[:, ::2].sum(axis=1)
-        return Table(points, weights, max(abs(whole[0] - 1), *abs(whole - half)) < 1e-10)
+        return ValueTable(points, weights, max(abs(whole[0] - 1), *abs(whole - half)) < 1e-10)
 
 
 class ScipyDiscrete(FromScipy):
@@ -121,12 +121,12 @@ class ScipyDiscrete(FromScipy):
         return self.factor * variates
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> ValueTable:
         """The values that can occur. If there are too many, the last stands for all the rest."""
         family, shift = self.frozen.dist, self.parameters.get("loc", 0.0)
         if hasattr(family, "xk"):
             possible = family.pk > 0
-            return Table(family.xk[possible] + shift, family.pk[possible], True)
+            return ValueTable(family.xk[possible] + shift, family.pk[possible], True)
         unshifted = family(**{key: x for key, x in self.parameters.items() if key != "loc"})
         first, count = float(unshifted.ppf(_NEGLIGIBLE)), 64
         while (rest := unshifted.sf(first + count - 1)) > _NEGLIGIBLE and count < _MOST_VALUES:
@@ -134,7 +134,7 @@ class ScipyDiscrete(FromScipy):
         points = first + np.arange(count)
         weights = unshifted.pmf(points)
         weights[-1] += max(rest, 0.0)
-        return Table(points[weights > 0] + shift, weights[weights > 0], rest < 1e-12)
+        return ValueTable(points[weights > 0] + shift, weights[weights > 0], rest < 1e-12)
 
 
 def is_from_scipy(given: object) -> bool:

@@ -1,6 +1,6 @@
 """The settings of a study, each with the baseline that it is compared with."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cache
 
@@ -105,15 +105,13 @@ class Grid:
         return list(map(row, places))
 
 
-def _demand_follows_the_farm(workload: Workload, varied: set[str]) -> list[Notice]:
+def _demand_follows_the_farm(workload: Workload, varied: set[str]) -> Iterator[Notice]:
     has_load = "load" in varied or getattr(workload, "load", None)
     names = " and ".join(sorted(varied & {"servers", "slots", "speed"}))
     if not (has_load and names) or "arrival_rate" in varied:
-        return []
-    return [
-        Notice(
-            "demand-varies",
-            f"To keep to the load, the arrival rate changes with {names}.",
-            f"For the same demand in every setting, give {opt.arrival_rate} instead of {opt.load}.",
-        )
-    ]
+        return
+    yield Notice(
+        "demand-varies",
+        f"To keep to the load, the arrival rate changes with {names}.",
+        f"For the same demand in every setting, give {opt.arrival_rate} instead of {opt.load}.",
+    )

@@ -11,7 +11,7 @@ from tracesim.files.course_folder import count_tests, read_test
 from tracesim.files.departures import DepartureFiles
 from tracesim.files.outputs import Outputs, PathLike
 from tracesim.files.trace_folder import Folder
-from tracesim.notices import Notice, opt, warning_fields
+from tracesim.notices import Notice, opt, warning_fields, written
 from tracesim.results import Result
 from tracesim.study.questions.single import Run, run_once
 from tracesim.study.workers.runners import Progress
@@ -62,7 +62,11 @@ class Batch(Result):
 
     @property
     def errors(self) -> list[str]:
-        return [f"Test {test.number}: {test.error}" for test in self.tests if test.error]
+        return [
+            Notice("bad-input", f"Test {test.number}: {written(test.error)}")
+            for test in self.tests
+            if test.error
+        ]
 
     def table(self) -> dict[str, list[Any]]:
         metrics = [test.run.metrics if test.run else {} for test in self.tests]

@@ -1,6 +1,6 @@
 """Why the intervals of a study cannot be trusted, where they cannot, and what would mend that."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -90,43 +90,39 @@ def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[Notice]:
     ]
 
 
-def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[Notice]:
+def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> Iterator[Notice]:
     """Blocks in another order can make sudden rises that the log itself does not have."""
     if not estimations[0].setting.workload.block:
-        return []
+        return
     for key in (*(aim.key for aim in aims), "mean_response", "p99_response", "mean_wait"):
         for found in estimations:
             own, typical = found.estimates.get(key), found.mean_of(key)
             if own and own.half_width > 0 and (typical < own.low or typical > own.high):
-                return [
-                    Notice(
-                        "resamples-unlike-log",
-                        f"The interval of {key} cannot be trusted: the resampled logs are unlike "
-                        f"the log, and give {typical:,.4g} on average against its {own.mean:,.4g}.",
-                        f"Try longer blocks in {opt.resample}, or {opt.start_on('all')} if the log "
-                        "begins quietly.",
-                    )
-                ]
-    return []
+                yield Notice(
+                    "resamples-unlike-log",
+                    f"The interval of {key} cannot be trusted: the resampled logs are unlike "
+                    f"the log, and give {typical:,.4g} on average against its {own.mean:,.4g}.",
+                    f"Try longer blocks in {opt.resample}, or {opt.start_on('all')} if the log "
+                    "begins quietly.",
+                )
+                return
 
 
-def _heavy_tail(estimations: Sequence[Estimation]) -> list[Notice]:
+def _heavy_tail(estimations: Sequence[Estimation]) -> Iterator[Notice]:
     """Replications cannot show this: they look steadiest when the giants have stayed away."""
     heavy = [
         tail for found in estimations if (tail := _tail_of(found.setting, found.outcomes.runs))
     ]
     if not heavy:
-        return []
-    return [
-        Notice(
-            "heavy-tail",
-            f"{heavy[0]} have so heavy a tail{where(len(heavy), estimations)} that a few giants "
-            "decide the means, and the intervals cannot be trusted: they miss more often than they "
-            "say.",
-            "Longer runs help only slowly. Go by the median or by theory, or use a distribution "
-            "with a bound.",
-        )
-    ]
+        return
+    yield Notice(
+        "heavy-tail",
+        f"{heavy[0]} have so heavy a tail{where(len(heavy), estimations)} that a few giants "
+        "decide the means, and the intervals cannot be trusted: they miss more often than they "
+        "say.",
+        "Longer runs help only slowly. Go by the median or by theory, or use a distribution "
+        "with a bound.",
+    )
 
 
 def _tail_of(setting: Setting, runs: int) -> str:
