@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from pathlib import Path
 
 from tracesim.cli import commands  # noqa: F401  (importing them registers them)
@@ -10,24 +11,25 @@ from tracesim.cli.registry import COMMANDS
 from tracesim.notices import flag
 
 ROOT = Path(__file__).parent.parent
-TREES = {
-    file.relative_to(ROOT).as_posix(): ast.parse(file.read_text(encoding="utf-8"))
-    for file in ROOT.glob("tracesim/**/*.py")
-}
 OPTIONS = {CONFIG.name, *(option.name for one in COMMANDS.values() for option in one.options)}
 
 
-def nodes(kind):
+def _is(node, name):
+    return isinstance(node, ast.Name) and node.id == name
+
+
+@cache
+def nodes(kind=ast.AST):
+    if kind is not ast.AST:
+        return [(name, node) for name, node in nodes() if isinstance(node, kind)]
+    files = {file.relative_to(ROOT).as_posix(): file for file in ROOT.glob("tracesim/**/*.py")}
     return [
-        (name, node)
-        for name, tree in TREES.items()
-        for node in ast.walk(tree)
-        if isinstance(node, kind)
+        (name, node) for name in files for node in ast.walk(ast.parse(files[name].read_bytes()))
     ]
 
 
 def test_every_option_that_a_message_names_exists():
-    named = {node.attr for _, node in nodes(ast.Attribute) if ast.unparse(node.value) == "opt"}
+    named = {node.attr for _, node in nodes(ast.Attribute) if _is(node.value, "opt")}
     assert "delayed_off" in named
     assert named - OPTIONS == set()
 
@@ -46,7 +48,7 @@ def test_only_the_command_line_spells_out_a_flag():
 
 
 def test_the_manual_lists_every_code_and_no_other():
-    firsts = [node.args[0] for _, node in nodes(ast.Call) if ast.unparse(node.func) == "Notice"]
+    firsts = [node.args[0] for _, node in nodes(ast.Call) if _is(node.func, "Notice")]
     codes = {
         one.value for first in firsts for one in ast.walk(first) if isinstance(one, ast.Constant)
     }
