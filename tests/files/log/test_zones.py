@@ -98,7 +98,7 @@ def test_what_a_zone_cannot_mean_is_refused(tmp_path, stamps, zone, cause):
 def test_rows_from_several_zones_are_put_on_one_clock_and_the_summary_says_so(cli):
     stamps = [f"2026-03-02T{9 + h + 5 * (h % 2):02}:00+0{5 * (h % 2)}:00" for h in range(4)]
     log(Path(), stamps)
-    assert "several zones" in " ".join(cli("trace log.csv").out.split())
+    assert "several zones" in " ".join(cli("trace log.csv --servers 1").out.split())
 
 
 def in_zone(zone, *stamps):
