@@ -14,7 +14,7 @@ from tracesim.model.farm import CONTROLLERS, ON_DEMAND, controllers_in
 from tracesim.model.jobs import overridden
 from tracesim.model.parameters import option_name
 from tracesim.model.words import advice
-from tracesim.notices import subject_of
+from tracesim.notices import opt, subject_of
 from tracesim.text.toml_files import Entry, read_toml
 
 _HOW_TO_WRITE = 'Write one option = value a line, and quote what is not a number: setup = "30s".'
@@ -32,6 +32,8 @@ def configured(
     given, places = _read(path, options, others)
     if controllers_in(flags):
         given = {name: given[name] for name in given if name not in (*CONTROLLERS, *ON_DEMAND)}
+    if "vary" in given and "vary" not in flags:
+        given["vary"] = [_unless_set(entry, flags, places["vary"]) for entry in given["vary"]]
     try:
         yield overridden(given, flags)
     except InputError as error:
@@ -39,6 +41,15 @@ def configured(
         if name in given and name not in flags:
             raise error.at(places[name]) from None
         raise
+
+
+def _unless_set(varied: str, flags: Given, place: str) -> str:
+    """A flag wins over the file, also where the file varies that option."""
+    name = varied.partition("=")[0].strip().lower().lstrip("-").replace("-", "_")
+    if not isinstance(flags.get(name), str):
+        return varied
+    say("Note", f"{place}: {option_name(name)} is not varied, as {opt[name](flags[name])} sets it.")
+    return f"{name}={flags[name]};"
 
 
 def _read(path: Path, options: Group, others: Collection[str]) -> tuple[Given, dict[str, str]]:

@@ -3,8 +3,12 @@
 from fractions import Fraction
 from math import inf
 
+import numpy as np
+
+from tracesim.arrays import Floats
 from tracesim.engine.kernel.pools.controllers import Timetable
 from tracesim.errors import InputError
+from tracesim.model import Farm
 from tracesim.model.schedule import DAY, Schedule
 from tracesim.notices import opt
 from tracesim.times.clock import FIRST_MONDAY, Clock
@@ -37,6 +41,18 @@ def timetable(
             jumps.append((tick, float((change.ahead - ahead) * scale)))
         ahead = change.ahead
     return Timetable(times, servers, float(schedule.period * scale), origin, now, jumps)
+
+
+def rota(farm: Farm, clock: Clock | None, start: Fraction, end: float) -> tuple[Floats, Floats]:
+    """The edges of a schedule's steps until `end`, and the servers between them."""
+    assert farm.schedule
+    plan = timetable(farm.schedule, farm.always_on, clock, start, 1, float(start))
+    edges, servers = [float(start)], [plan.wanted]
+    while plan.next_time < end:
+        edges.append(plan.next_time)
+        plan.decide(plan.next_time, 0, 0)
+        servers.append(plan.wanted)
+    return np.array([*edges, end]), np.array(servers, float)
 
 
 def _into_period(schedule: Schedule, clock: Clock | None, start: Fraction) -> Fraction:

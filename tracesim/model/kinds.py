@@ -5,15 +5,14 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tracesim.errors import InputError, quote, unknown
+from tracesim.errors import unknown
 from tracesim.model.parameters import Kind
-from tracesim.text import values
+from tracesim.text import rates, values
 
 if TYPE_CHECKING:
     from tracesim.variates.distributions import Distribution
 
 _TIME_TYPE = "float | str | timedelta"
-_UNIT_WORDS = {"hour": "h", "hr": "h", "minute": "m", "second": "s", "sec": "s", "day": "d"}
 _NAMED = re.compile(r"\s*[A-Za-z]+\s*:")
 
 
@@ -95,20 +94,11 @@ def _price(given: object, where: str) -> float:
     """For one unit of time, which is a second where the price names a unit."""
     if isinstance(given, str):
         given = given.strip().lstrip("$€£¥")
-    amount, per, unit = str(given).partition("/")
-    if not per:
-        return values.number(given, where)
-    unit = _UNIT_WORDS.get(unit.strip().lower(), unit.strip().lower())
-    if not re.fullmatch(rf"([\d.]+ ?)?({'|'.join(values.SECONDS_IN)})", unit):
-        raise InputError(
-            f"{where}: {quote(given)} is not a price for a length of time.",
-            "Write one like 2.50/h, 0.04/min or 1800/30d.",
-        )
-    length = values.duration(f"1{unit}" if unit.isalpha() else unit, where, positive=True)
-    return values.number(values.number(amount, where) / length, where)
+    return rates.rate(given, where, noun="price", examples="2.50/h, 0.04/min or 1800/30d")
 
 
 SWITCH = Kind("", lambda given, where: bool(given), "bool")
 DISTRIBUTION = Kind("DIST", _distribution, "Any", parts=_distribution_parts)
 GENERATOR = Kind("NAME", _generator, "Any")
 PRICE = Kind("P", _price)
+RATE = Kind("R", partial(rates.rate, noun="number", examples="300/h or 5/min", positive=True))

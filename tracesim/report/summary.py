@@ -57,12 +57,12 @@ def with_margin(estimate: Estimate) -> str:
     decimals = max(0, 1 - math.floor(math.log10(half)))
     if estimate.is_lopsided:
         is_small = estimate.high < 1e-3 or decimals > 8
-        spec = ".2g" if is_small and half > abs(mean) / 20 else f",.{decimals}f"
+        spec = ".2g" if is_small and half > abs(mean) / 20 else f"z,.{decimals}f"
         mean_text, low, high = (format(x, spec) if x else "0" for x in estimate)
         return f"{mean_text} ({low} to {high})"
     if decimals > 8 or abs(mean) >= 1e15:
         return f"{mean:.4g} ± {half:.2g}"
-    return f"{mean:,.{decimals}f} ± {half:,.{decimals}f}"
+    return f"{mean:z,.{decimals}f} ± {half:,.{decimals}f}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -1,7 +1,7 @@
 """Tables by class and by period."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from tracesim.engine.listeners.periods import Period
@@ -10,7 +10,7 @@ from tracesim.formulas import Theory
 from tracesim.metrics import HIGHER_IS_BETTER, OF_PERIODS, WORST, class_scope, split_scope
 from tracesim.model import Farm
 from tracesim.report.summary import Table
-from tracesim.report.words.claims import Claims, Figures, joined, unserved_shares
+from tracesim.report.words.claims import Claims, Figures, joined, leading, unserved_shares
 from tracesim.report.words.quantities import DAY, Cells, amount, exact_time, mean_of
 from tracesim.stats.intervals import Estimate
 
@@ -19,6 +19,10 @@ Classes = Mapping[str, Figures]
 _MOST_PERIODS = 50
 _WORST_PERIODS = 20
 _MOST_CLASS_ROWS = 200
+_WORST_OF_EACH_RUN = (
+    "These are averages over the runs. A figure for the worst period takes each run's own worst, "
+    "so it is worse than any here."
+)
 
 
 def class_tables(
@@ -55,7 +59,7 @@ def period_tables(
 ) -> list[Table]:
     if not periods:
         return []
-    judged, length = judged_by(named), period_length(periods)
+    judged, length = judged_by(named, periods[0].metrics), period_length(periods)
     title = f"By period of {exact_time(length, cells.time_unit)}" if length else "By period"
     starts = period_starts(periods, length, cells.time_unit)
     if len({period.date and period.date.date() for period in periods}) == 1 and periods[0].date:
@@ -70,12 +74,16 @@ def period_tables(
     listed = sorted(ranked[:_WORST_PERIODS] if len(periods) > _MOST_PERIODS else ranked)
     many = [periods[at].metrics for at in listed]
     metrics = _columns(many, ["mean_wait", judged, *_named_in(named, WORST)], "cost")
+    if cells.for_page:  # a phone shows only the first few
+        metrics.sort(key=lambda metric: (metric != "arrived", metric != judged))
     rows = [[starts[at], *(_cell(cells, m, periods[at].metrics) for m in metrics)] for at in listed]
     notes = ["A job counts in the period in which it arrives."]
     if len(listed) < len(periods):
         notes.append(f"These are the {len(listed)} worst of {len(periods):,} periods.")
     if isinstance(first := many[0]["arrived"], Estimate):
         notes.append(period_caveat(workload, has_intervals=not math.isnan(first.low)))
+        if not (workload.block or math.isnan(first.low)) and len(periods) > 1:
+            notes.append(_WORST_OF_EACH_RUN)
     headings = ["From", *map(cells.heading, metrics)]
     worst = listed.index(ranked[0]) if len(periods) > 1 else None
     return [Table(title, headings, rows, highlight=worst, note=joined(*notes))]
@@ -92,8 +100,10 @@ def worst_period(
     periods: Sequence[Period], farm: Farm, time_unit: str | None, named: Sequence[str] = ()
 ) -> str:
     """Sentences, since a whole day's figure can hide a bad hour."""
-    judged, length = judged_by(named), period_length(periods)
-    places = _worst_places(periods, judged) if len(periods) > 1 else {}
+    if len(periods) < 2:
+        return ""
+    judged, length = judged_by(named, periods[0].metrics), period_length(periods)
+    places = _worst_places(periods, judged)
     sentences = []
     for metric, at in places.items():
         figures, (start,) = periods[at].metrics, period_starts([periods[at]], length, time_unit)
@@ -110,10 +120,10 @@ def worst_period(
     return joined(*sentences)
 
 
-def judged_by(named: Sequence[str]) -> str:
+def judged_by(named: Sequence[str], measured: Collection[str] = ()) -> str:
     """The metric that makes a period the worst: the first that was asked for and periods have."""
     asked = (*_named_in(named, WORST), *_named_in(named, ""))
-    return next((metric for metric in asked if metric in OF_PERIODS), "p99_response")
+    return next((metric for metric in asked if metric in OF_PERIODS), leading(measured))
 
 
 def _worst_places(periods: Sequence[Period], judged: str) -> dict[str, int]:
@@ -130,9 +140,16 @@ def _worst_places(periods: Sequence[Period], judged: str) -> dict[str, int]:
 
 
 def period_length(periods: Sequence[Period]) -> float:
-    """0 where there is only one to go by."""
-    gaps = [after.time - before.time for before, after in pairwise(periods)]
-    return float(f"{min(gaps, default=0.0):.7g}")
+    """0 where there is only one to go by. A change of the clocks makes one longer or shorter."""
+    pairs = list(pairwise(periods))
+    plain = [(a, b) for a, b in pairs if _offset(a) == _offset(b)]
+    gaps = [b.time + _offset(b) - a.time - _offset(a) for a, b in plain or pairs]
+    return float(f"{max(gaps, default=0.0):.7g}")
+
+
+def _offset(period: Period) -> float:
+    offset = period.date.utcoffset() if period.date else None
+    return offset.total_seconds() if offset else 0.0
 
 
 def period_starts(periods: Sequence[Period], length: float, time_unit: str | None) -> list[str]:

@@ -8,7 +8,7 @@ from tracesim.report.summaries.model_lines import shows_power
 from tracesim.report.summaries.studies import margin_note
 from tracesim.report.summary import Table
 from tracesim.report.words.quantities import Cells
-from tracesim.report.words.settings import parameter_columns, setting_in_words
+from tracesim.report.words.settings import is_long, parameter_columns, setting_in_words
 from tracesim.stats.intervals import Estimate
 from tracesim.study.questions.replication import Study, Sweep
 from tracesim.study.questions.results import FarmResult
@@ -37,6 +37,7 @@ def metric_tables(result: object) -> list[Table]:
             return [_by_metric(_TITLE, lengths, result, margin_note(result))]
         case Tuning() if chosen := result.alternative or result.best or result.closest:
             setting = setting_in_words(chosen.parameters, result.workload.time_unit)
+            setting = "that setting" if is_long(chosen.parameters) else setting
             return [_of_row(f"{_TITLE}, for {setting}", chosen, result)]
         case Sweep() if len(result.rows) <= _MOST_SETTINGS:
             names = _worth_showing(result.rows[0].metrics, result)

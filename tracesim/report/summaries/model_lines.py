@@ -8,6 +8,7 @@ from tracesim.model import Farm, offered_load
 from tracesim.model.farm import ON_DEMAND
 from tracesim.model.jobs import JobOptions
 from tracesim.model.parameters import parameters_of
+from tracesim.model.schedule import Schedule
 from tracesim.model.words import AT_SPEED_1
 from tracesim.notices import written
 from tracesim.report.summary import counted
@@ -15,10 +16,14 @@ from tracesim.report.words.quantities import exact_time, rough_time
 from tracesim.report.words.settings import DISCIPLINE_WORDS, shown
 from tracesim.study.choices.parameters import option_name
 from tracesim.study.questions.results import FarmResult, StudyResult
+from tracesim.text.rates import Rate
 from tracesim.text.values import plain
 from tracesim.workload.trace import Trace
 
 Lines = list[tuple[str, str]]
+
+_PER = {"s": "second", "m": "minute", "min": "minute", "h": "hour", "d": "day"}
+_LONGEST_SCHEDULE = 24  # entries
 
 
 def model_lines(
@@ -53,14 +58,20 @@ def farm_lines(
     unused = ON_DEMAND if farm.controller else ()
     lines = [("Farm", _joined(_phrases(farm, time_unit, varied, for_page, unused), varied))]
     if farm.price is not None:
-        rate = plain(farm.price * 3600)
-        hourly = f"{rate}{'0' * (rate[-2:-1] == '.')} a server-hour"  # 2.50
-        price = hourly if time_unit == "s" else f"{plain(farm.price)} a server and unit of time"
-        lines.append(("Price", _joined({"price": price}, varied)))
+        lines.append(("Price", _joined({"price": _price(farm.price, time_unit)}, varied)))
     if _has_own_power(farm) or any(name.startswith("power.") for name in varied):
         watts = {f"power.{state}": f"{state} {plain(w)} W" for state, w in vars(farm.power).items()}
         lines.append(("Power", _joined(watts, varied)))
     return lines
+
+
+def _price(price: float, time_unit: str | None) -> str:
+    """In the units that it was given in."""
+    if not isinstance(price, Rate) and time_unit != "s":
+        return f"{plain(price)} a server and unit of time"
+    amount, per = (price.amount, price.per) if isinstance(price, Rate) else (price * 3600, "h")
+    money = plain(amount) + "0" * (plain(amount)[-2:-1] == ".")  # 2.50
+    return f"{money} a server-{_PER[per]}" if per in _PER else f"{money} a server for {per}"
 
 
 def _phrases(
@@ -80,6 +91,8 @@ def _phrases(
                 text = exact_time(value, time_unit) if for_page else f"{text} {time_unit}"
             if for_page and name == "discipline":
                 text = DISCIPLINE_WORDS[value]
+            if isinstance(value, Schedule):
+                text = _schedule(value)
             if for_page and value == math.inf:
                 text = "unlimited"
             if any(part.startswith(f"{name}.") for part in varied):
@@ -87,6 +100,14 @@ def _phrases(
             is_shown = one.always_shown or value != one.default
             phrases[name] = one.phrase.format(text, s="s" * (value != 1)) if is_shown else ""
     return phrases
+
+
+def _schedule(schedule: Schedule) -> str:
+    """With room to break the line. A long one is known by its file."""
+    rows = [f"{time}={servers}" for time, servers in schedule.rows()]
+    if len(rows) <= _LONGEST_SCHEDULE or not schedule.file:
+        return ("," if len(rows) <= 4 else ", ").join(rows)
+    return f"{schedule.file} ({min(schedule.servers):,} to {max(schedule.servers):,} servers)"
 
 
 def job_lines(

@@ -24,6 +24,7 @@ from tracesim.report.words.claims import (
     Figures,
     heed,
     joined,
+    leading,
     sentence,
     unserved_shares,
 )
@@ -50,13 +51,15 @@ def summarize_run(run: Run, cells: Cells, named: Sequence[Measure] = ()) -> Summ
     worst = worst_period(run.periods, run.farm, cells.time_unit, keys)
     if is_log(run.workload):
         drawn = "These figures are from one random draw." if run._setting.is_random else ""
-        answer = joined(replay_verdict(run, run.metrics, worst), drawn, heed(run.warnings))
+        answer = joined(replay_verdict(run, run.metrics, worst, keys), drawn, heed(run.warnings))
         return Summary("Replay", answer, model, [*_replay_tables(run, cells), *breakdowns])
     tables = [_metrics_table(run, "Results", headline_metrics(run, run.metrics), cells)]
     if run.records and run.metrics["completed"]:
         tables.insert(0, _departure_table(run.records))
     title = "Trace" if isinstance(run.workload, Trace) else "Random run"
-    return Summary(title, joined(_mean_response(run), worst), model, [*tables, *breakdowns])
+    claims = Claims(run.metrics, run.farm, cells.time_unit)
+    level = sentence([claims.about("service_level")] * ("service_level" in run.metrics))
+    return Summary(title, joined(level, _mean_response(run), worst), model, [*tables, *breakdowns])
 
 
 def summarize_batch(batch: Batch) -> Summary:
@@ -96,18 +99,23 @@ def headline_metrics(result: FarmResult, metrics: Figures) -> list[str]:
     return [*names, *(name for name in metrics if name.startswith("observed_"))]
 
 
-def replay_verdict(result: FarmResult, metrics: Figures, worst: str) -> str:
+def replay_verdict(
+    result: FarmResult, metrics: Figures, worst: str, named: Sequence[str] = ()
+) -> str:
     farm, unit, log = result.farm, result.workload.time_unit, log_behind(result)
     claims = Claims(metrics, farm, unit)
     if not mean_of(metrics["completed"]):
         return joined("No job completed.", claims.with_fates([]))
     servers = setting_in_words({"servers": farm.servers}, unit)
     pool = f"with {'up to ' * bool(farm.controller)}{servers}, "
-    waits = ["mean_response", "service_level" if "service_level" in metrics else "mean_wait"]
+    first = "p99_response" if "p99_response" in named[:1] else leading(metrics)
+    rest = ["mean_response", "mean_wait"]
+    if "service_level" in metrics:
+        rest[1] = "p99_response" if first == "service_level" else "service_level"
     return joined(
-        claims.with_fates([pool + claims.about("p99_response")]),
+        claims.with_fates([pool + claims.about(first)]),
         worst,
-        sentence(map(claims.about, waits)),
+        sentence(map(claims.about, rest)),
         claims.bill(with_cold_starts=True),
         "" if is_the_logged_pool(farm, log) else as_logged(log, ["p99_response", "mean_response"]),
         waits_left_in(result.warnings),

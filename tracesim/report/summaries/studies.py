@@ -18,7 +18,7 @@ from tracesim.report.summaries.runs import headline_metrics, replay_verdict
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted, with_margin
 from tracesim.report.words.claims import Claims, heed, joined, left_out, sentence
 from tracesim.report.words.quantities import Cells, amount, uncapitalized
-from tracesim.report.words.settings import setting_in_words, setting_name
+from tracesim.report.words.settings import is_long, setting_in_words, setting_name
 from tracesim.stats.intervals import Estimate
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Comparison, Study
@@ -43,7 +43,7 @@ def summarize_row(row: Row) -> Summary:
 
 
 def summarize_study(study: Study, named: Sequence[Measure], cells: Cells) -> Summary:
-    row, shown = study.row, named or [Measure("mean_response")]
+    row, shown = study.row, named or unasked(study.row)
     figures = _with_headlines(shown, named, study)
     rows = [[cells.heading(one.key), cells(one.key, one.of(row))] for one in figures]
     headings, note = ["Metric", "Simulated"], margin_note(study)
@@ -64,7 +64,7 @@ def summarize_study(study: Study, named: Sequence[Measure], cells: Cells) -> Sum
 
 
 def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells: Cells) -> Summary:
-    row, baseline, shown = comparison.row, comparison.baseline, figures_shown(named)
+    row, baseline, shown = comparison.row, comparison.baseline, figures_shown(named, comparison.row)
 
     def line(one: Measure) -> list[str]:
         values = (one.of(baseline), one.of(row), replace(one, of_improvement=True).of(row))
@@ -80,7 +80,7 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
     answers = [_difference(comparison, one, cells) for one in shown]
     answers.insert(1, _side_by_side(comparison, shown[0], cells))
     answers += [
-        f"With {setting_label(side, cells)}, {uncapitalized(fates)}"
+        f"With {_side(comparison, side, cells)}, {uncapitalized(fates)}"
         for side in (row, baseline)
         if (fates := left_out([side.metrics]))
     ]
@@ -88,7 +88,7 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
         answers.append(UNSETTLED)
     keys = [one.key for one in named]
     periods = [
-        one.titled(f"{one.title}, with {setting_label(side, cells)}")
+        one.titled(f"{one.title}, with {_side(comparison, side, cells)}")
         for side in (baseline, row)
         for one in period_tables(side.periods, side.workload, cells, keys)
     ]
@@ -99,15 +99,20 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
     return Summary("Comparison", joined(*answers), model, tables)
 
 
-def figures_shown(named: Sequence[Measure]) -> list[Measure]:
+def unasked(row: Row) -> list[Measure]:
+    """A service level is measured only for one who wants it, so it comes first."""
+    return [Measure(name) for name in ("service_level", "mean_response") if name in row.metrics]
+
+
+def figures_shown(named: Sequence[Measure], row: Row) -> list[Measure]:
     """Where a baseline has columns of its own, an improvement stands for its metric."""
     own = (replace(one, of_improvement=False) for one in named)
-    return list(dict.fromkeys(own)) or [Measure("mean_response")]
+    return list(dict.fromkeys(own)) or unasked(row)
 
 
 def worst_figures(row: Row, named: Sequence[str]) -> list[Measure]:
     """What to tell of the worst period, where there are periods."""
-    metrics = dict.fromkeys((judged_by(named), "service_level"))
+    metrics = dict.fromkeys((judged_by(named, row.metrics), "service_level"))
     return [Measure(metric, of_worst=True) for metric in metrics if metric in row.worst]
 
 
@@ -116,6 +121,13 @@ def setting_label(row: Row, cells: Cells) -> str:
     if cells.for_page:
         return setting_in_words(row.parameters, cells.time_unit)
     return setting_name(row.parameters)
+
+
+def _side(comparison: Comparison, row: Row, cells: Cells) -> str:
+    """The model's lines have spelt out a long one already."""
+    if is_long(comparison.row.parameters) or is_long(comparison.baseline.parameters):
+        return "this model" if row is comparison.row else "the baseline"
+    return setting_label(row, cells)
 
 
 def _of_a_log(study: Study, named: Sequence[str]) -> str:
@@ -127,7 +139,7 @@ def _of_a_log(study: Study, named: Sequence[str]) -> str:
         worst = worst_period(study.periods, study.farm, unit, named)
     else:
         worst = sentence(claims.about(one.key) for one in worst_figures(study.row, named))
-    verdict = replay_verdict(study, figures, worst)
+    verdict = replay_verdict(study, figures, worst, named)
     more = [said for key in named if (said := claims.about(key))[1:] not in verdict]
     return joined(sentence(more), verdict, margins_in_words(study), heed(study.warnings))
 
@@ -152,7 +164,7 @@ def _with_headlines(
 
 
 def _difference(comparison: Comparison, one: Measure, cells: Cells) -> str:
-    ours, theirs = (setting_label(row, cells) for row in (comparison.row, comparison.baseline))
+    ours, theirs = (_side(comparison, row, cells) for row in (comparison.row, comparison.baseline))
     gain = replace(one, of_improvement=True).of(comparison.row)
     label = cells.heading(one.key)
     if gain.mean == 0 and not gain.half_width > 0:

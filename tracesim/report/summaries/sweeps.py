@@ -24,7 +24,7 @@ from tracesim.study.replications.rows import Row
 
 
 def summarize_sweep(sweep: Sweep, named: Sequence[Measure], cells: Cells) -> Summary:
-    rows, shown = sweep.rows, figures_shown(named)
+    rows, shown = sweep.rows, figures_shown(named, sweep.rows[0])
     columns = parameter_columns([row.parameters for row in rows], cells.time_unit, cells.for_page)
     labels = len(columns)
     for one in shown:

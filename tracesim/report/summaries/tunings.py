@@ -20,6 +20,7 @@ from tracesim.report.words.claims import (
 from tracesim.report.words.passing_on import without_jargon
 from tracesim.report.words.quantities import Cells, amount, exact_amount, percent
 from tracesim.report.words.settings import (
+    is_long,
     listed,
     parameter_columns,
     setting_in_words,
@@ -33,6 +34,7 @@ from tracesim.study.replications.interval_warnings import UNTRUSTED
 from tracesim.study.replications.rows import Row
 
 _MOST_ROWS = 15
+_MOST_STARRED = 0.8  # of the rows, beyond which a star says nothing
 _NEIGHBOURS = 3  # steps to each side, in one parameter at a time
 _COMPARISONS = {"<=": "at most", "<": "under", ">=": "at least", ">": "over"}
 _IN_THE_BILL = ("server_time", "cost")
@@ -49,7 +51,8 @@ def summarize_tuning(tuning: Tuning, named: Sequence[Measure], cells: Cells) -> 
         *class_tables(advised.classes, cells, keys, advised.theory),
         *period_tables(advised.periods, advised.workload, cells, keys),
     ]
-    with_what = f", for {setting_in_words(advised.parameters, cells.time_unit)}"
+    name = setting_in_words(advised.parameters, cells.time_unit)
+    with_what = f", for {'that setting' if is_long(advised.parameters) else name}"
     return Summary(
         "Tuning",
         _Verdict(tuning).text(cells.for_page),
@@ -75,19 +78,21 @@ class _Verdict:
 
     def _choice(self, best: Row) -> str:
         tuning, again = self._tuning, self._tuning.confirmation
-        if not again:
+        rows = filter(None, (best, best.baseline))
+        if not (again and any(row.estimation.setting.is_random for row in rows)):
             return self._advice(best)
+        draws = "Fresh resamples of the log" if best.workload.block else "Fresh random numbers"
         fresh = ", and ".join(self._goals(again))
         if tuning.confirmed:
-            return f"{self._advice(best)} Fresh random numbers confirm it: {fresh}."
+            return f"{self._advice(best)} {draws} confirm it: {fresh}."
         if tuning.alternative:
             return (
-                f"{self._advice(tuning.alternative)} Fresh random numbers confirm that. The first "
+                f"{self._advice(tuning.alternative)} {draws} confirm that. The first "
                 f"choice was {self._name(best)}, but they do not confirm it: {fresh}."
             )
         return (
             f"No setting is sure to meet the goal. The first choice was {self._name(best)}. "
-            f"{self._achieved(best)} Fresh random numbers do not confirm it: {fresh}. They confirm "
+            f"{self._achieved(best)} {draws} do not confirm it: {fresh}. They confirm "
             "no other setting either, so try safer ones or longer runs."
         )
 
@@ -190,7 +195,8 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
 
     marks = columns["Qualifies"] = list(map(mark, places, rows))
     notes, hint = [margin_note(tuning)], ""
-    if tuning.pareto and tuning.cost:
+    unbeaten = sum(tuning.pareto[at] for at in places) if tuning.pareto else 0
+    if tuning.pareto and tuning.cost and unbeaten <= _MOST_STARRED * len(places):
         columns["Unbeaten"] = ["*" if tuning.pareto[at] else "" for at in places]
         both = f"{_noun(tuning.cost)} and {_noun(tuning.conditions[0].figure)}"
         notes.append(f"* No other beats it on both {both}.")
@@ -198,6 +204,9 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
         notes.append(f"These are {len(rows):,} of the {len(tuning.rows):,} settings.")
         hint = f"{opt.table} has them all."
     answer = marks.index("confirmed") if safer else rows.index(chosen)
+    if cells.for_page:  # a phone shows only the first few
+        columns = dict([*list(columns.items())[:labels], ("Qualifies", marks)]) | columns
+        labels += 1
     body = list(zip(*columns.values(), strict=True))
     return Table("Settings", list(columns), body, labels, answer, joined(*notes), hint)
 

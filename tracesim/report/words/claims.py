@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from tracesim.metrics import METRICS, WORST, split_scope
 from tracesim.model import Farm
@@ -38,6 +38,11 @@ def joined(*sentences: str) -> str:
 def noun(key: str) -> str:
     """`mean wait of class gold`."""
     return uncapitalized(METRICS[split_scope(key)[1]].label) + _among(key)
+
+
+def leading(measured: Collection[str]) -> str:
+    """What to tell first, unasked. A service level is measured only for one who wants it."""
+    return "service_level" if "service_level" in measured else "p99_response"
 
 
 def unserved_shares(many: Iterable[Figures]) -> list[str]:

@@ -68,7 +68,7 @@ def amount(key: str, value: Value, time_unit: str | None, unlike: float | None =
         for other in others
     ):
         decimals += 1
-    text = f"{number:,.{decimals}f}"
+    text = f"{number:z,.{decimals}f}"
     keeps_zeros = not decimals or quantity == "money" or size >= 60  # 3 h would seem exact
     return (text if keeps_zeros else text.rstrip("0").rstrip(".")) + unit
 

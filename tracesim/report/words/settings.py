@@ -8,6 +8,7 @@ from typing import Any
 from tracesim.report.words.passing_on import without_folders_in_dists
 from tracesim.report.words.quantities import exact_time, uncapitalized
 from tracesim.study.choices.parameters import option_name, variables
+from tracesim.text.rates import Rate
 from tracesim.text.values import plain
 
 _UNIT_WORDS = {"s": "second", "min": "minute", "h": "hour", "day": "day", "days": "day"}
@@ -43,6 +44,7 @@ DISCIPLINE_WORDS = {
     "ps": "processor sharing",
     "priority-pr": "priority by class with preemption",
 }
+_LONGEST_VALUE = 40
 _LONG_NUMBER = re.compile(r"(?<==)\d*\.\d{7,}(?:e[-+]\d+)?(?![\w./])")
 
 
@@ -50,6 +52,8 @@ def shown(value: object) -> str:
     """A parameter's value. Those of a distribution have at most six digits."""
     if value is None:
         return "(not set)"
+    if isinstance(value, Rate):
+        return value.written
     if isinstance(value, float):
         return plain(value)
     return _LONG_NUMBER.sub(lambda number: plain(float(f"{float(number[0]):.6g}")), str(value))
@@ -65,6 +69,17 @@ def setting_in_words(parameters: Mapping[str, Any], time_unit: str | None) -> st
     phrases = {name: _phrase(name, value, time_unit) for name, value in parameters.items()}
     servers, others = phrases.pop("servers", ""), listed(list(phrases.values()))
     return " with ".join(filter(None, (servers, others)))
+
+
+def setting_in_brief(parameters: Mapping[str, Any], time_unit: str | None) -> str:
+    """`8 servers, 5-minute keep-alive`."""
+    phrases = (_phrase(name, value, time_unit) for name, value in parameters.items())
+    return ", ".join(re.sub("^(an?|the) ", "", phrase) for phrase in phrases)
+
+
+def is_long(parameters: Mapping[str, Any]) -> bool:
+    """Whether a setting is too long to spell out more than once, as a rota can be."""
+    return any(len(shown(value)) > _LONGEST_VALUE for value in parameters.values())
 
 
 def parameter_columns(

@@ -16,7 +16,7 @@ from tracesim.study.replications.rows import Row
 
 def side_of(row: Row) -> Side:
     name = legible(setting_in_words(row.parameters, row.workload.time_unit), 60)
-    return Side(name, row.metrics, row.periods, row.classes)
+    return Side(name, row.metrics, row.periods, row.classes, row.farm)
 
 
 def with_breakdowns(own: Catalogue, parts: Catalogue) -> Catalogue:

@@ -1,12 +1,13 @@
 """Latency over time, above the arrivals that bring it about."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from tracesim.arrays import Floats
 from tracesim.engine.setting import Workload
+from tracesim.engine.timetable import rota
 from tracesim.metrics import HIGHER_IS_BETTER
 from tracesim.report.figures.breakdowns.sides import (
     Series,
@@ -17,7 +18,7 @@ from tracesim.report.figures.breakdowns.sides import (
 )
 from tracesim.report.figures.canvas.measures import draw_target, unserved_note
 from tracesim.report.figures.canvas.palette import INK, SILVER
-from tracesim.report.figures.canvas.scales import Amounts, from_zero, label
+from tracesim.report.figures.canvas.scales import Amounts, from_zero, label, up_to_all
 from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
 from tracesim.report.figures.canvas.time_axis import time_axis
@@ -43,9 +44,12 @@ def draw_periods(
     def edges(side: Side) -> Floats:
         return np.array([*(one.time for one in side.periods), side.periods[-1].time + width])
 
-    heights = [2.4, *[1.2] * len(panels)]
+    has_servers = any(side.farm and side.farm.controller for side in sides)
+    heights = [2.4, *[1.2] * (len(panels) + has_servers)]
     figure = blank(0.3 + sum(heights))
     *upper, arrivals = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    if has_servers:
+        _draw_servers(upper.pop(), panels[0].series[-len(sides) :], workload, edges)
     amounts: list[Amounts] = []
     for axes, (name, series) in zip(upper, panels, strict=True):
         for one in series:
@@ -53,12 +57,21 @@ def draw_periods(
         for condition in conditions:
             if condition.figure.key in (f"worst.{one.metric}" for one in series):
                 draw_target(axes, condition, unit)
-        from_zero(axes)
+        if series[0].metric == "service_level":
+            up_to_all(axes)
+        else:
+            from_zero(axes)
         ticks = 4 if amounts else 6
         amounts.append(Amounts(axes.yaxis, name, series[0].metric, unit, ticks=ticks).labelled())
     judged = panels[0].series[-1]
     if len(sides) == 1 and length:
-        _ring_worst(upper[0], judged, edges(sides[0]), unit)
+        _ring_worst(
+            upper[0],
+            judged,
+            edges(sides[0]),
+            unit,
+            is_average=bool(confidence and not workload.block),
+        )
     _draw_arrivals(
         arrivals, panels[0].series if len(sides) > 1 else [judged], list(map(edges, sides))
     )
@@ -89,13 +102,34 @@ def _draw_series(axes: Axes, series: Series, edges: Floats) -> None:
     draw_steps(axes, edges, mean, color=series.colour, lw=width, label=series.name)
 
 
-def _ring_worst(axes: Axes, series: Series, edges: Floats, time_unit: str | None) -> None:
+def _ring_worst(
+    axes: Axes, series: Series, edges: Floats, time_unit: str | None, *, is_average: bool
+) -> None:
     mean = _values(series)[0]
     if not np.isnan(mean).all():
         at = np.nanargmin(mean) if series.metric in HIGHER_IS_BETTER else np.nanargmax(mean)
-        name = f"Worst period: {amount(series.metric, float(mean[at]), time_unit)}"
+        # A study's worst period is each run's own, which is another figure.
+        which = "Lowest" if series.metric in HIGHER_IS_BETTER else "Highest"
+        which = f"{which} average" if is_average else "Worst period"
+        name = f"{which}: {amount(series.metric, float(mean[at]), time_unit)}"
         middle = edges[at : at + 2].mean()
         axes.plot(middle, mean[at], "o", c=INK, mfc="none", ms=10, clip_on=False, label=name)
+
+
+def _draw_servers(
+    axes: Axes, series: Sequence[Series], workload: Workload, edges: Callable[[Side], Floats]
+) -> None:
+    """A rota as it was planned. Otherwise the mean number that were on."""
+    for one in series:
+        farm, times = one.side.farm, edges(one.side)
+        servers = _values(one, "server_time")[0] / np.diff(times)
+        if farm and farm.schedule:
+            times, servers = rota(farm, workload.clock, workload.start, times[-1])
+        elif farm and not farm.controller and farm.delayed_off == np.inf and not farm.setup:
+            servers[:] = farm.servers
+        draw_steps(axes, times, servers, color=one.colour if series[1:] else INK, lw=1.2)
+    from_zero(axes)
+    label(axes.yaxis, "Servers", whole=True, ticks=4)
 
 
 def _draw_arrivals(axes: Axes, series: Sequence[Series], edges: Sequence[Floats]) -> None:

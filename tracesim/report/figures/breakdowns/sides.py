@@ -9,6 +9,7 @@ import numpy as np
 from tracesim.arrays import Floats
 from tracesim.engine.listeners.periods import Period
 from tracesim.metrics import METRICS
+from tracesim.model import Farm
 from tracesim.report.figures.canvas.palette import LINES
 from tracesim.report.figures.canvas.scales import level
 from tracesim.report.words.claims import Figures, unserved_shares
@@ -22,6 +23,7 @@ class Side(NamedTuple):
     metrics: Figures
     periods: Sequence[Period]
     classes: Mapping[str, Figures]
+    farm: Farm | None = None
 
 
 class Series(NamedTuple):
@@ -37,9 +39,11 @@ class Panel(NamedTuple):
 
 
 def panels_for(sides: Sequence[Side], metric: str | None) -> list[Panel]:
-    """The metric that was asked for, or else response times; and the jobs that those leave out."""
+    """The metric that was asked for, or a service level, or response times; and who is left out."""
     every = [side.metrics for side in sides]
     shares = ["service_level"] * ("service_level" in every[0]) + unserved_shares(every)
+    if not metric and "service_level" in shares:
+        metric = "service_level"
     shares = [name for name in shares if name != metric]
     if len(sides) > 1:
         return [

@@ -139,6 +139,12 @@ def from_zero(axes: Axes) -> None:
     axes.set_ylim(0, 1.05 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
 
 
+def up_to_all(axes: Axes) -> None:
+    """End the vertical axis at 100%, and begin it just under the least share that is drawn."""
+    least = axes.dataLim.y0 if axes.dataLim.y0 < 1 else 0.9
+    axes.set_ylim(max(least - 0.15 * (1 - least), 0), 1 + 0.03 * (1 - least))
+
+
 def say_instead(axes: Axes, text: str) -> None:
     """Explain why the axes are empty."""
     place: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}

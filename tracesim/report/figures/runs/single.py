@@ -21,7 +21,9 @@ from tracesim.study.questions.single import Run, run_once
 def run_figures(run: Run, named: Sequence[Measure] = (), side: Side | None = None) -> Catalogue:
     """`side` has the periods of a study that this run repeats."""
     history = run._history or _history_of(run)
-    parts = breakdowns(run, [side or Side("", run.metrics, run.periods, run.classes)], named)
+    parts = breakdowns(
+        run, [side or Side("", run.metrics, run.periods, run.classes, run.farm)], named
+    )
     found = Catalogue()
     if lanes := lanes_of(run, history):
         found["lanes"] = partial(draw_lanes, run, history, lanes)

@@ -15,16 +15,17 @@ from tracesim.report.figures.canvas.measures import (
     unserved_note,
 )
 from tracesim.report.figures.canvas.palette import GREY, INK
-from tracesim.report.figures.canvas.scales import level, say_instead
+from tracesim.report.figures.canvas.scales import level, say_instead, up_to_all
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, legible
 from tracesim.report.figures.steady_states import overlaid_states
 from tracesim.report.figures.studies.arrangement import Arrangement, Line, fit_wide_range
 from tracesim.report.figures.studies.neighbourhood import mark_beyond, neighbourhood
 from tracesim.report.figures.studies.point_labels import label_points
 from tracesim.report.summaries.model_lines import shows_power
+from tracesim.report.summaries.studies import unasked
 from tracesim.report.words.claims import joined
-from tracesim.report.words.quantities import amount, uncapitalized
-from tracesim.report.words.settings import listed, parameter_columns, setting_in_words
+from tracesim.report.words.quantities import amount
+from tracesim.report.words.settings import setting_in_brief, setting_in_words
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Sweep
 from tracesim.study.questions.tuning import Tuning
@@ -37,7 +38,7 @@ def sweep_figures(sweep: Sweep, named: Sequence[Measure], *, zooms: bool) -> Cat
     """With `zooms`, a tuning's axis keeps to the neighbourhood of its target."""
     chart, rows = _Chart(sweep, zooms), sweep.rows
     asked = [*named, *(condition.figure for condition in chart.conditions)]
-    main = next(iter(asked), Measure("mean_response"))
+    main = (asked or unasked(rows[0]))[0]
     others = [*asked, *([chart.cost] if chart.cost else [])]
     if rows[0].baseline:
         others.append(replace(main, of_improvement=True))
@@ -149,8 +150,6 @@ class _Chart:
         for line in lines if beyond else ():
             mark_beyond(axes, *spots(line.rows), line.look["color"])
         measure_axis(axes.xaxis, cost, self._unit, ticks=6)
-        labels = listed(list(map(uncapitalized, self._labels(self._rows[:1]))))
-        axes.set_title(f"Labels give {labels}", pad=10)  # clear of the arrows
         return beyond
 
     def _label_costs(self, axes: Axes, cost: Measure, measure: Measure) -> None:
@@ -162,13 +161,12 @@ class _Chart:
         nearest = sorted(self._unbeaten(), key=lambda row: abs(cost.of(row).mean - price))
         rows = [self._chosen, *nearest, *self._rows]
         names: dict[tuple[float, float], str] = {}
-        for row, *cells in zip(rows, *self._labels(rows).values(), strict=True):
+        for row in rows:
             if low <= spot(row)[1] <= high and math.isfinite(spot(row)[0]):
-                names.setdefault(spot(row), legible(", ".join(cells), 30))
+                names.setdefault(
+                    spot(row), legible(setting_in_brief(row.parameters, self._unit), 40)
+                )
         label_points(axes, names, list(map(spot, self._rows)), spot(self._chosen))
-
-    def _labels(self, rows: Sequence[Row]) -> dict[str, list[str]]:
-        return parameter_columns([row.parameters for row in rows], self._unit, for_page=True)
 
     def _unbeaten(self) -> list[Row]:
         return [row for row, flag in zip(self._rows, self._pareto, strict=True) if flag]
@@ -193,6 +191,8 @@ class _Chart:
         targets = [one for one in self.conditions if one.figure == measure]
         if not means:
             say_instead(axes, "It is undefined in every setting.")
+        elif measure.metric == "service_level" and not (measure.of_improvement or targets):
+            up_to_all(axes)
         elif not (targets and self._chosen):
             fit_wide_range(axes, means)
         elif self._zooms and (near := neighbourhood(means, targets, measure.of(self._chosen).mean)):
