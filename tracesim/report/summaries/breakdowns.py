@@ -19,10 +19,7 @@ Classes = Mapping[str, Figures]
 _MOST_PERIODS = 50
 _WORST_PERIODS = 20
 _MOST_CLASS_ROWS = 200
-_WORST_OF_EACH_RUN = (
-    "These are averages over the runs. A figure for the worst period takes each run's own worst, "
-    "so it is worse than any here."
-)
+_WORST_OF_EACH_RUN = "These are averages. A run's own worst period is worse than any of them."
 
 
 def class_tables(

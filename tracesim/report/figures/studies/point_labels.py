@@ -12,7 +12,7 @@ Point = tuple[float, float]
 
 _SIZE = 8  # points, as are the distances here
 _MARKER = 3.5
-_MOST = 14
+_MOST = 9
 _MOST_TRIES = 60
 # Below and to the left of a frontier there is nothing, so that side is tried first.
 _SIDES = ((-1, -1), (0, -1), (1, 1), (-1, 0), (1, 0), (0, 1), (1, -1), (-1, 1))
@@ -36,7 +36,7 @@ def label_points(
         if len(axes.texts) == _MOST:
             break
         text = axes.annotate(name, point, (0, 0), textcoords="offset points", size=_SIZE, color=INK)
-        text.set_in_layout(False)
+        text.set(in_layout=False, bbox={"fc": "white", "lw": 0, "pad": 0.5, "alpha": 0.85})
         gap = _MARKER * (2 if point == ringed else 1) + 1.5
         for across, up in _SIDES:
             text.set(position=(across * gap, up * gap), ha=_ACROSS[across], va=_UP[up])

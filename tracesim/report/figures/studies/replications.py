@@ -18,9 +18,10 @@ from tracesim.report.figures.canvas.scales import Amounts, label, level, say_ins
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.figures.runs.single import run_figures, watched_again
 from tracesim.report.figures.steady_states import draw_states, exact_states, overlaid_states
-from tracesim.report.summaries.studies import shared_by_pairs
+from tracesim.report.summaries.studies import shared_by_pairs, unasked
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import Cells, uncapitalized
+from tracesim.report.words.settings import is_long
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Comparison, Study
 from tracesim.study.replications.rows import Row
@@ -34,7 +35,7 @@ def study_figures(study: Study, named: Sequence[Measure]) -> Catalogue:
     if study.replications == 1:  # a replay has no spread to show, but it has a course
         return run_figures(watched_again(study), named, side)
     found = with_breakdowns(
-        {"replications": partial(_draw_replications, study, _main(named))},
+        {"replications": partial(_draw_replications, study, _main(named, study.row))},
         breakdowns(study, [side], named),
     )
     exact = study.theory.metrics if study.theory else {}
@@ -48,14 +49,17 @@ def study_figures(study: Study, named: Sequence[Measure]) -> Catalogue:
 def comparison_figures(comparison: Comparison, named: Sequence[Measure]) -> Catalogue:
     rows = (comparison.row, comparison.baseline)
     draw = _draw_replays if comparison.replications == 1 else _draw_pairs
-    main = partial(draw, comparison, replace(_main(named), of_improvement=False))
-    parts = breakdowns(comparison, list(map(side_of, rows)), named)
+    main = partial(draw, comparison, replace(_main(named, comparison.row), of_improvement=False))
+    sides = list(map(side_of, rows))
+    if any(is_long(row.parameters) for row in rows):
+        sides = [sides[0]._replace(name="This model"), sides[1]._replace(name="Baseline")]
+    parts = breakdowns(comparison, sides, named)
     states = overlaid_states(rows, comparison.workload.time_unit)
     return with_breakdowns({"comparison": main}, parts) | states
 
 
-def _main(named: Sequence[Measure]) -> Measure:
-    return next(iter(named), Measure("mean_response"))
+def _main(named: Sequence[Measure], row: Row) -> Measure:
+    return (named or unasked(row))[0]
 
 
 def _draw_replications(study: Study, measure: Measure) -> Drawing:
