@@ -37,6 +37,7 @@ def source():
             HEAD,
             keywords("MoreFarmKeywords", "TypedDict", Farm, but=first),
             keywords("FarmKeywords", "MoreFarmKeywords", Farm, only=first),
+            "    network: Any\n    set: Mapping[str, Any] | Sequence[str] | str | None\n",
             keywords("JobKeywords", "TypedDict", JobOptions, but=("classes",)),
             "    classes: Any\n",  # a trace's may be a column
             keywords("RandomKeywords", "JobKeywords", RandomOptions, but=(*shared, *drawn)),

@@ -11,10 +11,14 @@ class MoreFarmKeywords(TypedDict, total=False):
     spare: float | str | None
     start_on: float | str | None
     setup_rule: str | None
+    reuse: str | None
     schedule: Any
     autoscale: Any
     capacity: float | str | None
     speed: float | str | None
+    speeds: Sequence[float] | str | None
+    cores: float | str | None
+    balance: str | None
     discipline: str | None
     priority: Sequence[Any] | str | None
     within: float | str | timedelta | None
@@ -26,9 +30,17 @@ class FarmKeywords(MoreFarmKeywords, total=False):
     servers: float | str | None
     setup: Any
     delayed_off: float | str | timedelta | None
+    network: Any
+    set: Mapping[str, Any] | Sequence[str] | str | None
 
 
 class JobKeywords(TypedDict, total=False):
+    users: float | str | None
+    think: Any
+    timeout: float | str | timedelta | None
+    retries: float | str | None
+    backoff: Any
+    backoff_factor: float | str | None
     end: float | str | timedelta | None
     jobs: float | str | None
     seed: float | str | None

@@ -20,6 +20,16 @@ class Limit:
 
 
 SERVERS = Limit(10_000_000, "servers")
+NUMBERED_SERVERS = Limit(1_000_000, "servers with a balancer, speeds or cores")
+USERS = Limit(1_000_000, "users")
+STATIONS = Limit(1_000, "stations")
+CALLS = Limit(1_000, "calls from one station")
+CALL_DEPTH = Limit(32, "levels of calls")
+VISITS = Limit(100_000, "visits in one attempt")
+SPINS = Limit(10_000, "attempts in a row at one instant")
+# Endless retries count as a storm, which ends the run, once there are so many attempts:
+STALE_ATTEMPTS = 1_000_000  # in the system, for which no client waits
+STORM_ATTEMPTS = 10_000_000  # in all, beyond 1,000 for each request
 SLOTS = Limit(100_000, "slots on a server")
 CLASSES = Limit(100, "classes")
 SCHEDULE_ENTRIES = Limit(50_000, "entries in a schedule")

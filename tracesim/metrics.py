@@ -69,6 +69,12 @@ _ALL = (
     Metric("p99_wait", "99th percentile wait", "time", "99% are within this"),
     Metric("service_level", "Service level", "share", "Arrivals served, and in time", "within"),
     Metric("cost", "Cost", "money", "Server time times its price", "price"),
+    Metric("occupancy", "Occupancy", "share", "Share in use of the slots of servers that are on"),
+    Metric("attempts", "Attempts", "count", "All that were sent, retries included"),
+    Metric("timed_out", "Timed out", "count", "Requests whose last attempt timed out"),
+    Metric("p_fail", "Share that failed", "share", "Requests that were lost, gave up or timed out"),
+    Metric("wasted_work", "Wasted work", "share", "Service given to attempts that timed out"),
+    Metric("p_storm", "Stopped by a retry storm", "share", "Runs that could not end", "retries"),
 )
 METRICS = {metric.name: metric for metric in _ALL}
 HIGHER_IS_BETTER = ("completed", "throughput", "service_level")
@@ -82,6 +88,9 @@ _PER_JOB: tuple[str, ...] = (
     "abandoned",
     "p_loss",
     "p_abandon",
+    "attempts",
+    "timed_out",
+    "p_fail",
 )
 _PER_JOB += (*(name for name in METRICS if name.endswith(("_response", "_wait"))), "service_level")
 OF_JOBS = (*_PER_JOB, "throughput")  # what is measured for each class
@@ -90,9 +99,14 @@ OF_PERIODS: tuple[str, ...] = (
     "mean_in_system",
     "mean_in_queue",
     "utilization",
+    "occupancy",
     "setups",
 )
 OF_PERIODS += ("cancelled_setups", "server_time", "cost")
+_OF_REQUESTS = ("attempts", "timed_out", "wasted_work", "p_storm")
+OF_STATIONS = tuple(
+    name for name, one in METRICS.items() if name not in _OF_REQUESTS and one.needs != "observers"
+)
 WORST = "worst."  # before a metric's name: its value in the worst period
 _SHORT_NAMES = {
     **{f"p{percent}": f"p{percent}_response" for percent in (50, 95, 99)},
@@ -109,6 +123,10 @@ _SHORT_NAMES = {
 def class_scope(name: str) -> str:
     """What goes before a metric's name, for its value among the jobs of a class."""
     return f"class.{name}."
+
+
+def station_scope(name: str) -> str:
+    return f"station.{name}."
 
 
 def split_scope(full_name: str) -> tuple[str, str]:

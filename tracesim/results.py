@@ -12,9 +12,13 @@ from tracesim.stats.intervals import Estimate, estimate_columns
 if TYPE_CHECKING:
     import polars as pl
 
-Part = Literal["metrics", "classes", "periods", "samples", "records", "timeline"]
+Part = Literal[
+    "metrics", "classes", "stations", "periods", "samples", "records", "visits", "timeline"
+]
 _ASKED_FOR_BY = {
     "classes": f"{opt.classes} or {opt.class_column}",
+    "stations": opt.network,
+    "visits": "visits=True",
     "periods": opt.by,
     "records": "records=True",
     "timeline": "timeline=True",
@@ -74,8 +78,11 @@ class Result:
             raise InputError(f"This result has no {part}. Run it with {_ASKED_FOR_BY[part]}.")
         if part == "metrics":
             return _by_metric(found)
-        if part == "classes":
-            return {"class": list(found), **_by_row(list(found.values()))}
+        if part in ("classes", "stations"):
+            return {
+                "class" if part == "classes" else "station": list(found),
+                **_by_row(list(found.values())),
+            }
         if part == "periods":
             return {"start": _starts(found), **_by_row([one.metrics for one in found])}
         return dict(found)
@@ -96,8 +103,8 @@ def _by_metric(metrics: Mapping[str, Any]) -> dict[str, Any]:
 
 def _by_row(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     table: dict[str, Any] = {}
-    for name in rows[0]:
-        column = [row[name] for row in rows]
-        is_estimated = isinstance(column[0], Estimate)
+    for name, first in {name: row[name] for row in rows for name in row}.items():
+        is_estimated = isinstance(first, Estimate)
+        column = [row.get(name, Estimate(np.nan) if is_estimated else np.nan) for row in rows]
         table |= estimate_columns(name, column) if is_estimated else {name: column}
     return table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tracesim.files.log.options import LogOptions
 from tracesim.model import Farm
-from tracesim.model.jobs import JobOptions, RandomOptions, ReplayOptions
+from tracesim.model.jobs import ClientOptions, JobOptions, RandomOptions, ReplayOptions
 from tracesim.model.parameters import parameters_of
 from tracesim.notices import opt
 from tracesim.study.replications.options import StudyOptions
@@ -51,7 +51,16 @@ def _declared(heading: str, owner: type, beyond: type | None = None) -> Group:
     )
 
 
-FARM = _declared("Farm (times may carry a unit: 250ms, 30s, 10m, 2h, 1d)", Farm)
+FARM = _declared("Farm (times may carry a unit: 250ms, 30s, 10m, 2h, 1d)", Farm) + under(
+    "Network",
+    Option("network", "FILE.toml", "Several stations in place of the one farm."),
+    Option(
+        "set",
+        "STATION.KEY=V",
+        "Change a station, as in db.servers=4. Repeat it for several.",
+        repeats=True,
+    ),
+)
 _RANDOM = f"Random jobs (the reference farm's, unless {opt.queue} is given)"
 RANDOM_JOBS = (
     Option("queue", "A/S/c[/K]", "Kendall notation, such as M/E4/1 or M/M/1/10.", _RANDOM),
@@ -62,7 +71,10 @@ DRAWN_SIZES = only(_declared("Reading a log", LogOptions), "service")
 REPLAY = _declared("Jobs", ReplayOptions, JobOptions)
 SEED = only(_declared("Run", JobOptions), "seed", "rng")
 LENGTH = only(_declared("Run", JobOptions), "end", "jobs")
-TRAITS = without(_declared("Jobs", JobOptions), "seed", "rng", "end", "jobs")
+CLIENTS = _declared("Clients", ClientOptions)
+TRAITS = (
+    without(_declared("Jobs", JobOptions, ClientOptions), "seed", "rng", "end", "jobs") + CLIENTS
+)
 MEASURING = only(_declared("Run", StudyOptions), "warmup", "observers", "by")
 PROGRESS = only(_declared("Run", StudyOptions), "progress")
 STUDY_IN_PYTHON = only(_declared("Study", StudyOptions), "metric", "executor")
@@ -131,6 +143,7 @@ STAFFING = (
 KEEPING = under(
     "Run",
     Option("records", "", "True keeps a row for each job, as a replay does, or name a table file."),
+    Option("visits", "", "The same for each visit to a network's stations."),
     Option("timeline", "", "True keeps the state after each event, or name a table file."),
     Option("every", "", "Give the timeline a row at each step of this length instead."),
     Option("out", "", "A folder for departure.txt and mrt.txt."),

@@ -13,6 +13,7 @@ from tracesim.keywords import (
 
 class RunKeywords(MeasuringKeywords, total=False):
     records: bool | PathLike | None
+    visits: bool | PathLike | None
     timeline: bool | PathLike | None
     every: float | str | timedelta | None
     out: PathLike | None

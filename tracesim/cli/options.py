@@ -40,6 +40,7 @@ RUN_FILES = _under(
     _OUTPUT,
     Option("out", "DIR", "Write departure.txt and mrt.txt here."),
     Option("records", "FILE", "A table with a row for each job."),
+    Option("visits", "FILE", "A table with a row for each visit to a network's stations."),
     Option("timeline", "FILE", "A table of the state after each event."),
     Option("every", "DT", "Give the timeline a row every DT instead."),
 )

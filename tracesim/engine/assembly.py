@@ -13,13 +13,21 @@ from tracesim.engine.kernel.job_by_job import JobByJob
 from tracesim.engine.kernel.patience import EqualPatience, OwnPatience, Patience
 from tracesim.engine.kernel.pools import controllers
 from tracesim.engine.kernel.pools.controlled import Controlled
-from tracesim.engine.kernel.pools.on_demand import Bound, OnDemand, WithSlack
+from tracesim.engine.kernel.pools.on_demand import (
+    Bound,
+    BoundOnce,
+    OnDemand,
+    SingleUse,
+    Unlimited,
+    WithSlack,
+)
 from tracesim.engine.kernel.pools.pool import Pool, Setups
 from tracesim.engine.kernel.pools.setups import DrawnSetups, EqualSetups
 from tracesim.engine.kernel.pools.slots import ManySlots, OneSlot
 from tracesim.engine.kernel.state import NEVER, FarmState, Shortcut
 from tracesim.engine.setting import Setting
 from tracesim.engine.timetable import timetable
+from tracesim.model import Farm
 from tracesim.model.autoscale import POLICY_PERIOD
 from tracesim.times.ticks import as_fraction, in_ticks
 
@@ -28,7 +36,7 @@ class Shape(NamedTuple):
     """Which parts a farm has. Farms of one shape share their compiled code."""
 
     discipline: str
-    pool: str  # on demand, with slack, bound, schedule, or an autoscaler's platform
+    pool: str  # see `kind_of_pool`
     has_slots: bool
     draws_setups: bool
     patience: str  # none, equal or own
@@ -36,19 +44,11 @@ class Shape(NamedTuple):
     @classmethod
     def of(cls, setting: Setting) -> "Shape":
         farm, patience = setting.farm, setting.workload.traits.patience
-        rule = farm.setup_rule if farm.mean_setup else "cancel"  # they agree on instant setups
-        if farm.controller:
-            pool = farm.autoscale.platform if farm.autoscale else "schedule"
-            pool += " with behavior" * bool(farm.autoscale and farm.autoscale.has_behavior)
-        elif farm.slots > 1 or farm.spare or rule == "finish":
-            pool = "with slack"
-        else:
-            pool = "bound" if rule == "bound" else "on demand"
         if not setting.jobs_give_up:
             kind = "none"
         else:
             kind = "equal" if isinstance(patience, float) else "own"
-        return cls(farm.discipline, pool, farm.slots > 1, farm.draws_setups, kind)
+        return cls(farm.discipline, kind_of_pool(farm), farm.slots > 1, farm.draws_setups, kind)
 
 
 _TEXTBOOK = Shape("fifo", "on demand", False, False, "none")
@@ -64,16 +64,16 @@ def assemble(setting: Setting, now: float, steps: int) -> FarmState:
             farm.capacity or setting.workload.traits.class_names
         )
         shortcut = JobByJob(farm.servers, steps) if applies else _NEVER_TAKEN
-    parts = _jobs(setting, shape), _pool(setting, shape, now), _patience(setting, shape)
+    jobs = discipline_for(setting, farm, can_leave=shape.patience != "none")
+    parts = jobs, pool_for(setting, farm, now), _patience(setting, shape)
     state = FarmState(*parts, shortcut, now, steps)
     state.capacity = min(farm.capacity or NEVER, NEVER)
     return state
 
 
-def _jobs(setting: Setting, shape: Shape) -> Jobs:
-    can_leave = shape.patience != "none"
-    ranks = setting.farm.ranks(setting.workload.traits.class_names)
-    match shape.discipline:
+def discipline_for(setting: Setting, farm: Farm, can_leave: bool) -> Jobs:
+    ranks = farm.ranks(setting.workload.traits.class_names)
+    match farm.discipline:
         case "fifo":
             return InTurn(lambda jobs: LinkedQueue() if can_leave else Queue())
         case "lifo":
@@ -88,7 +88,7 @@ def _jobs(setting: Setting, shape: Shape) -> Jobs:
             return NewestFirst()
         case "srpt":
             return LeastLeftFirst()
-    return Sharing(setting.farm.servers)
+    return Sharing(int(farm.servers))
 
 
 def _patience(setting: Setting, shape: Shape) -> Patience:
@@ -100,43 +100,63 @@ def _patience(setting: Setting, shape: Shape) -> Patience:
     return OwnPatience()
 
 
-def _pool(setting: Setting, shape: Shape, now: float) -> Pool:
-    farm, scale = setting.farm, setting.scale
-    slots = ManySlots(farm.slots) if shape.has_slots else OneSlot()
-    setups: Setups = (
-        DrawnSetups(farm.servers if farm.controller else 1)
-        if shape.draws_setups
-        else EqualSetups(in_ticks(farm.mean_setup, scale))
-    )
+def kind_of_pool(farm: Farm) -> str:
     if farm.controller:
-        controller = _autoscaler(setting, now) if farm.autoscale else _timetable(setting, now)
-        return Controlled(farm.servers, setups, slots, controller)
-    timer = in_ticks(farm.delayed_off, scale)
+        pool = farm.autoscale.platform if farm.autoscale else "schedule"
+        return pool + " with behavior" * bool(farm.autoscale and farm.autoscale.has_behavior)
+    if farm.is_fixed:
+        return "unlimited" if farm.is_unlimited else "with slack" if farm.slots > 1 else "on demand"
+    rule = farm.setup_rule if farm.mean_setup else "cancel"  # they agree on instant setups
+    if farm.reuse == "never":
+        return "bound once" if rule == "bound" else "single use"
+    if farm.slots > 1 or farm.spare or rule == "finish":
+        return "with slack"
+    return "bound" if rule == "bound" else "on demand"
+
+
+def pool_for(setting: Setting, farm: Farm, now: float) -> Pool:
+    kind, servers, setups = kind_of_pool(farm), int(farm.servers), setups_for(setting, farm)
+    slots = ManySlots(farm.slots) if farm.slots > 1 and kind != "unlimited" else OneSlot()
+    if controller := controller_for(setting, farm, now):
+        return Controlled(servers, setups, slots, controller)
+    if kind == "unlimited":
+        return Unlimited(servers, setups, slots, 0, inf)
+    timer = in_ticks(farm.delayed_off, setting.scale)
+    always_on = servers if farm.is_fixed else farm.always_on
     pool: Pool
-    if shape.pool == "on demand":
-        pool = OnDemand(farm.servers, setups, slots, farm.always_on, timer)
-    elif shape.pool == "bound":
-        pool = Bound(farm.servers, setups, farm.always_on, timer)
+    if kind == "on demand":
+        pool = OnDemand(servers, setups, slots, always_on, timer)
+    elif kind in ("bound", "bound once"):
+        pool = (Bound if kind == "bound" else BoundOnce)(servers, setups, always_on, timer)
     else:
+        with_slack = WithSlack if kind == "with slack" else SingleUse
         cancels = farm.setup_rule == "cancel"
-        pool = WithSlack(farm.servers, setups, slots, farm.always_on, timer, farm.spare, cancels)
+        pool = with_slack(servers, setups, slots, always_on, timer, farm.spare, cancels)
+    pool.reuses_oldest = farm.reuse == "oldest"
     pool.start_idle(farm.idle_at_start, now)
     return pool
 
 
-def _timetable(setting: Setting, now: float) -> controllers.Timetable:
-    farm, jobs = setting.farm, setting.workload
-    assert farm.schedule
-    return timetable(farm.schedule, farm.always_on, jobs.clock, jobs.start, setting.scale, now)
+def setups_for(setting: Setting, farm: Farm) -> Setups:
+    if farm.draws_setups:
+        return DrawnSetups(farm.servers if farm.controller else 1)
+    return EqualSetups(in_ticks(farm.mean_setup, setting.scale))
 
 
-def _autoscaler(setting: Setting, now: float) -> controllers.Autoscaler:
-    farm, rule = setting.farm, setting.farm.autoscale
+def controller_for(setting: Setting, farm: Farm, now: float) -> controllers.Controller | None:
+    jobs = setting.workload
+    if farm.schedule:
+        return timetable(farm.schedule, farm.always_on, jobs.clock, jobs.start, setting.scale, now)
+    return _autoscaler(setting, farm, now) if farm.autoscale else None
+
+
+def _autoscaler(setting: Setting, farm: Farm, now: float) -> controllers.Autoscaler:
+    rule = farm.autoscale
     assert rule
     every, window, hold = (in_ticks(rule[k], setting.scale) for k in ("every", "window", "hold"))
     least = max(farm.always_on, 1 if rule.platform == "hpa" else 0)
     aim = controllers.Aim(
-        as_fraction(rule.target(farm.slots)), every, window, hold, least, farm.servers
+        as_fraction(rule.target(farm.slots)), every, window, hold, least, int(farm.servers)
     )
     idle = max(farm.idle_at_start, least)
     if rule.platform == "knative":

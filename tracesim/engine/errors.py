@@ -4,7 +4,9 @@ from typing import Self
 
 from tracesim import limits
 from tracesim.errors import InputError
+from tracesim.model.jobs import ClientOptions
 from tracesim.notices import opt
+from tracesim.text import values
 
 
 class NoJobLeft(InputError):
@@ -25,9 +27,23 @@ class NeverServed(InputError):
         )
 
 
-def check_backlog(jobs: float) -> None:
+def endless_at_one_instant(clients: ClientOptions) -> InputError:
+    if clients.retries > limits.SPINS.most:
+        cause, remedy = opt.retries(values.plain(clients.retries)), f"{opt.backoff} above 0"
+        fate = "An attempt that is lost or gives up at once is sent again"
+    else:
+        cause, remedy = opt.users(clients.users), f"{opt.think} above 0"
+        fate = "A request that fails at once, or takes no time, is followed by the next"
+    return InputError(
+        f"{cause}: {fate} at the same instant, so the clock would never move on. That is past the "
+        f"limit of {limits.SPINS.most:,} {limits.SPINS.what}.",
+        f"Give a {remedy}.",
+    )
+
+
+def check_backlog(jobs: float, allowed: float = 0) -> None:
     limits.BACKLOG.check(
-        jobs,
+        jobs if jobs > allowed else 0,
         "Jobs pile up faster than they leave",
         f"Lower the load, shorten the run or set {opt.capacity}.",
     )

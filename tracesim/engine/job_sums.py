@@ -16,7 +16,8 @@ class JobSums:
 
     def __init__(self, exact: bool, scale: int, within: float | None) -> None:
         self.scale, self._within = scale, within
-        self.arrived = self.lost = self.abandoned = self._in_time = 0
+        self.arrived = self.lost = self.abandoned = self.timed_out = self._in_time = 0
+        self.retries = 0
         self.response = self.wait = 0.0
         self.responses, self.waits = Times(exact), Times(exact)
 
@@ -34,8 +35,12 @@ class JobSums:
             self._in_time += int(np.count_nonzero(waits <= self._within))
 
     @property
+    def failed(self) -> int:
+        return self.lost + self.abandoned + self.timed_out
+
+    @property
     def unfinished(self) -> int:
-        return self.arrived - self.responses.count - self.lost - self.abandoned
+        return self.arrived - self.responses.count - self.failed
 
     def metrics(self) -> dict[str, float]:
         completed, scale = self.responses.count, self.scale
@@ -59,6 +64,9 @@ class JobSums:
             "p50_wait": w50 / scale,
             "p95_wait": w95 / scale,
             "p99_wait": w99 / scale,
+            "attempts": self.arrived + self.retries,
+            "timed_out": self.timed_out,
+            "p_fail": ratio(self.failed, self.arrived),
         }
         if self._within is not None:
             metrics["service_level"] = ratio(self._in_time, self.arrived)

@@ -1,15 +1,15 @@
 """From the kernel's sums, in ticks, to metrics in the user's units."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.engine.job_sums import JobSums, ratio
-from tracesim.engine.kernel.state import FarmState
+from tracesim.engine.kernel.state import FarmState, RunState
 from tracesim.engine.percentiles import Times
-from tracesim.metrics import METRICS
+from tracesim.metrics import METRICS, class_scope, station_scope
 from tracesim.model import Farm
 
 
@@ -22,6 +22,16 @@ class Measures(NamedTuple):
     scale: int
     time_with: Floats = np.empty(0)  # by the number of jobs in the system, in ticks
     classes: Mapping[str, "Measures"] = {}
+    stations: Mapping[str, "Measures"] = {}
+    server_loads: Floats = np.empty(0)  # the share of time that each numbered server had a job
+
+    @property
+    def scopes(self) -> dict[str, "Measures"]:
+        """The classes and the stations, by what goes before their metrics' names."""
+        return {
+            **{class_scope(name): own for name, own in self.classes.items()},
+            **{station_scope(name): own for name, own in self.stations.items()},
+        }
 
     def state_probabilities(self) -> Floats:
         (visited,) = self.time_with.nonzero()
@@ -32,34 +42,47 @@ class Measures(NamedTuple):
 def measure(
     farm: Farm, state: FarmState, jobs: JobSums, classes: Mapping[str, JobSums]
 ) -> Measures:
-    tally, pool, power, scale = state.tally, state.pool, farm.power, jobs.scale
+    return measure_together(state, [(farm, state)], jobs, classes, {"wasted_work": 0.0})
+
+
+def measure_together(
+    state: RunState,
+    farms: Sequence[tuple[Farm, FarmState]],
+    jobs: JobSums,
+    classes: Mapping[str, JobSums],
+    more: Mapping[str, float],
+) -> Measures:
+    """The jobs are those that `state` counted, and the servers those of all the farms."""
+    tally, scale = state.tally, jobs.scale
     jobs.arrived = state.arrived - tally.first_counted
     jobs.lost, jobs.abandoned = tally.lost, tally.abandoned
     jobs.response, jobs.wait = tally.response, tally.wait
     time_with = np.frombuffer(tally.time_with)
     window = float(time_with.sum())
     job_time = float((time_with * np.arange(len(time_with))).sum())
-    on_time = tally.busy_time + tally.setup_time + tally.idle_time
-    energy = (
-        power.busy * tally.busy_time
-        + power.setup * tally.setup_time
-        + power.idle * tally.idle_time
-        + power.off * max(farm.servers * window - on_time, 0.0)
-    )
+    parts = [_totals(farm, own, window) for farm, own in farms]
+    total = _Totals(*map(sum, zip(*parts, strict=True))) if parts[1:] else parts[0]
     metrics = jobs.metrics() | {
         "mean_in_system": ratio(job_time, window),
-        "mean_in_queue": ratio(tally.waiting_time, window),
-        "mean_workload": ratio(tally.work_time * farm.speed, window * scale),
+        "mean_in_queue": ratio(total.waiting_time, window),
+        "mean_workload": ratio(total.work_time, window * scale),
         "p_idle": ratio(tally.time_with[0], window),
         "mean_seen_by_arrivals": ratio(tally.seen_by_arrivals, jobs.arrived),
         "throughput": ratio(jobs.responses.count * scale, window),
-        "utilization": ratio(state.slot_time(), farm.servers * farm.slots * window),
-        "setups": pool.setups_begun,
-        "cancelled_setups": pool.setups_cancelled,
-        **billed(farm, on_time / scale),
-        "energy": energy / scale,
-        "mean_power": ratio(energy, window),
+        "utilization": ratio(total.slot_time, total.slots * window),
+        "occupancy": ratio(total.slot_time, total.ready_slot_time),
+        "setups": total.setups,
+        "cancelled_setups": total.cancelled_setups,
+        "server_time": total.on_time / scale,
+        "energy": total.energy / scale,
+        "mean_power": ratio(total.energy, window),
+        **more,
     }
+    if any(farm.price is not None for farm, _ in farms):
+        prices = (farm.price or 0.0 for farm, _ in farms)
+        metrics["cost"] = sum(
+            p * (one.on_time / scale) for p, one in zip(prices, parts, strict=True)
+        )
     by_class, counts = {}, state.by_class
     for code, (name, sums) in enumerate(classes.items()):
         sums.arrived, sums.lost = counts.arrived[code], counts.lost[code]
@@ -69,9 +92,41 @@ def measure(
     return Measures(in_order(metrics), jobs.responses, jobs.waits, scale, time_with, by_class)
 
 
-def billed(farm: Farm, server_time: float) -> dict[str, float]:
-    cost = {} if farm.price is None else {"cost": farm.price * server_time}
-    return {"server_time": server_time, **cost}
+class _Totals(NamedTuple):
+    """What adds up over the stations of a network. Times are in ticks."""
+
+    waiting_time: float
+    work_time: float
+    slots: int  # these three are of farms that have a number of servers
+    slot_time: float
+    ready_slot_time: float
+    on_time: float
+    energy: float
+    setups: int
+    cancelled_setups: int
+
+
+def _totals(farm: Farm, state: FarmState, window: float) -> _Totals:
+    tally, power = state.tally, farm.power
+    on_time = tally.busy_time + tally.setup_time + tally.idle_time
+    servers = 0 if farm.is_unlimited else farm.servers
+    energy = (
+        power.busy * tally.busy_time
+        + power.setup * tally.setup_time
+        + power.idle * tally.idle_time
+        + power.off * max(servers * window - on_time, 0.0)
+    )
+    return _Totals(
+        tally.waiting_time,
+        tally.work_time * farm.speed,
+        servers * farm.slots,
+        0.0 if farm.is_delay else state.slot_time(),
+        0.0 if farm.is_delay else farm.slots * (tally.busy_time + tally.idle_time),
+        on_time,
+        energy,
+        state.pool.setups_begun,
+        state.pool.setups_cancelled,
+    )
 
 
 def in_order(metrics: Mapping[str, float]) -> dict[str, float]:

@@ -14,12 +14,18 @@ from tracesim.errors import InputError, quote
 from tracesim.model import Farm, offered_load
 from tracesim.model.classes import are_numbers
 from tracesim.model.farm import NO_WAIT
+from tracesim.model.jobs import mean_of
+from tracesim.model.network import Network
 from tracesim.notices import opt
+from tracesim.times.ticks import Ticks, as_fraction
+from tracesim.variates.distributions import Distribution
 from tracesim.workload.blocks import BLOCK_SIZE, JobStream
+from tracesim.workload.flows import Flows, flows_of, size_column
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
 
 Workload: TypeAlias = Trace | RandomWorkload
+_ROUTED_VISIT = 2  # costs about as much as so many jobs of a plain farm
 
 
 @dataclass(frozen=True, init=False)
@@ -31,75 +37,123 @@ class Setting:
 
     def __init__(self, farm: Farm, workload: Workload) -> None:
         check_pair(farm, workload)
-        vars(self).update(farm=farm, workload=workload.resolved(farm))
-        self._check_classes()
+        vars(self).update(farm=farm, workload=at_the_entry(farm, workload).resolved(farm))
+        for one in self.farms:
+            self._check_classes(one)
         self.check_decisions(self.workload.expected_span + farm.mean_setup)
         if isinstance(self.workload, RandomWorkload):
             self._check_size(self.workload)
 
+    @cached_property
+    def farms(self) -> tuple[Farm, ...]:
+        """The farm, or each station's."""
+        return self.farm.farms
+
+    @cached_property
+    def is_closed(self) -> bool:
+        """Whether requests come from users who wait for their answers."""
+        jobs = self.workload
+        return bool(jobs.options.users) or (isinstance(jobs, Trace) and jobs.has_users)
+
+    @cached_property
+    def is_routed(self) -> bool:
+        """Whether it is more than a farm with one queue, whose clients send a job just once."""
+        clients = self.workload.options
+        has_clients = self.is_closed or clients.timeout or clients.retries
+        return bool(has_clients or self.farm.is_numbered or isinstance(self.farm, Network))
+
+    @cached_property
+    def flows(self) -> Flows:
+        jobs = self.workload
+        return flows_of(self.farm, jobs.mean_size, jobs.columns if isinstance(jobs, Trace) else {})
+
+    @cached_property
+    def loads(self) -> list[float]:
+        """The work that comes to each station, as a share of what its servers can do."""
+        jobs, clients = self.workload, self.workload.options
+        if not (clients.users or isinstance(self.farm, Network)):
+            return [offered_load(self.farm, jobs.work_rate)]
+        rate = jobs.job_rate
+        if clients.users:
+            rate = self.flows.most_throughput(clients.users, mean_of(clients.think))
+        return [flow.load and rate * flow.load for flow in self.flows.stations]
+
     @property
     def load(self) -> float:
-        return offered_load(self.farm, self.workload.work_rate)
+        """Of the bottleneck."""
+        return max(self.loads)
 
     @property
     def is_random(self) -> bool:
         """Whether anything is drawn, so that replications differ."""
-        return self.workload.is_random or self.farm.draws_setups
+        return self.workload.is_random or self.farm.is_random
 
-    @property
+    @cached_property
     def decisions_per_time(self) -> float:
-        """How often a controller looks at the farm."""
-        schedule, scaler = self.farm.schedule, self.farm.autoscale
-        if schedule and schedule.period:
-            return len(schedule.times) / schedule.period
-        return 1 / scaler["every"] if scaler else 0.0
+        """How often the controllers look at their farms."""
+        return sum(map(_decisions_per_time, self.farms))
 
-    @property
+    @cached_property
     def effort(self) -> float:
         """The work of one run, in jobs. Two of a controller's decisions cost about as much."""
-        workload = self.workload
+        workload, jobs = self.workload, self.workload.expected_jobs
         decisions = self.decisions_per_time and self.decisions_per_time * workload.expected_span
-        return workload.expected_jobs + decisions / 2
+        if self.is_routed:
+            jobs *= _ROUTED_VISIT * max(sum(flow.visits for flow in self.flows.stations), 1.0)
+        return jobs + decisions / 2
 
     @property
     def overloaded(self) -> bool:
-        """Whether the queue would grow for ever."""
+        """Whether a queue would grow for ever."""
         if not isinstance(self.workload, RandomWorkload) or self.is_bounded:
             return False
         # Like clockwork, servers can keep up with a load of exactly 1.
         is_regular = self.workload.arrival.variance == self.workload.service.variance == 0
+        is_regular &= not self.farm.is_random
         return self.lasting_load >= (1 + 1e-12 if is_regular else 1 - 1e-12)
 
     @property
     def jobs_give_up(self) -> bool:
-        """Under lcfs-pr and ps every job starts at once, so none does."""
-        return self.workload.traits.patience is not None and self.farm.discipline not in NO_WAIT
+        return any(self.giving_up)
+
+    @cached_property
+    def giving_up(self) -> list[bool]:
+        """Whether jobs can give up at each station. Under lcfs-pr and ps all start at once."""
+        later = self.farm.stations[1:] if isinstance(self.farm, Network) else ()
+        patiences = (self.workload.traits.patience, *(station.patience for station in later))
+        pairs = zip(patiences, self.farms, strict=True)
+        return [patience is not None and farm.discipline not in NO_WAIT for patience, farm in pairs]
 
     @property
     def is_bounded(self) -> bool:
-        """Whether the queue settles at any load."""
-        return bool(self.farm.capacity) or self.jobs_give_up
+        """Whether the queues settle at any load."""
+        clients = self.workload.options
+        if self.is_closed or clients.retries == math.inf:
+            return self.is_closed
+        # A station that turns jobs away also spares those behind it, by more than can be told here.
+        busy = [at for at, load in enumerate(self.loads) if at == 0 or load >= min(self.load, 1)]
+        return any(self.farms[at].capacity or self.giving_up[at] for at in busy)
 
     @property
     def lasting_load(self) -> float:
-        """The load on the servers that a schedule leaves."""
-        farm, span = self.farm, self.workload.expected_span
-        servers = (
-            max(farm.schedule.lasting(span), farm.always_on) if farm.schedule else farm.servers
-        )
-        return self.load * (farm.servers / servers) if servers else math.inf
+        """The load on the servers that a schedule leaves, or on the slowest that gets a share."""
+        span = self.workload.expected_span
+        return max(_lasting(*pair, span) for pair in zip(self.farms, self.loads, strict=True))
 
     @cached_property
     def scale(self) -> int:
-        farm = self.farm
-        setup = farm.setup if isinstance(farm.setup, float) else farm.setup.step or 0.0
-        times: list[Fraction | float] = [setup, farm.delayed_off]
-        if farm.schedule:
-            times += steps_of(farm.schedule, self.workload.clock, self.workload.start)
-        if farm.autoscale:
-            lengths = ("every", "window", "hold", "panic_window")
-            times += [farm.autoscale.parameters.get(name, 0.0) for name in lengths]
-        return self.workload.scale(farm.speed, times)
+        jobs = self.workload
+        times = [step for farm in self.farms for step in self._steps_of(farm)]
+        times += map(_step, jobs.options.client_times)
+        if isinstance(jobs, Trace) and jobs.has_users and (logged := jobs.logged_responses):
+            times.append(Fraction(logged.exact, logged.per_unit))
+        if isinstance(self.farm, Network):
+            for station, farm in zip(self.farm.stations, self.farms, strict=True):
+                size = _step(station.service or jobs.service)
+                if station.service_column:
+                    size = _step(size_column(station, getattr(jobs, "columns", {})).ticks)
+                times += [size, size / as_fraction(farm.speed), _step(station.patience or 0.0)]
+        return jobs.scale(self.farm.speed, times)
 
     @property
     def input_files(self) -> list[Path]:
@@ -127,15 +181,24 @@ class Setting:
         if self.decisions_per_time:
             limits.TICKS.check(
                 self.decisions_per_time * span,
-                opt.schedule if self.farm.schedule else opt.autoscale,
+                opt.schedule if any(farm.schedule for farm in self.farms) else opt.autoscale,
                 "Let it decide less often, or shorten the run, its setups or its longest jobs.",
             )
 
     def to_dict(self) -> dict[str, Any]:
         return {**self.farm.to_dict(), **self.workload.to_dict(), "load": self.load}
 
-    def _check_classes(self) -> None:
-        farm, traits = self.farm, self.workload.traits
+    def _steps_of(self, farm: Farm) -> list[Fraction | float]:
+        times: list[Fraction | float] = [_step(farm.setup), farm.delayed_off]
+        if farm.schedule:
+            times += steps_of(farm.schedule, self.workload.clock, self.workload.start)
+        if farm.autoscale:
+            lengths = ("every", "window", "hold", "panic_window")
+            times += [farm.autoscale.parameters.get(name, 0.0) for name in lengths]
+        return times
+
+    def _check_classes(self, farm: Farm) -> None:
+        traits = self.workload.traits
         by_priority = farm.discipline.startswith("priority")
         farm.ranks(traits.class_names)
         if by_priority and not (farm.priority or traits.shares or are_numbers(traits.class_names)):
@@ -155,10 +218,40 @@ class Setting:
                 f"Give the gaps a mean above 0, or use {opt.jobs}.",
             )
         limits.JOBS.check(jobs, opt.jobs if workload.end is None else opt.end, "Shorten the run.")
-        if workload.patience is not None:
+        if self.is_bounded if self.is_routed else workload.patience is not None:
             return
         if 1 < self.load < math.inf or workload.arrival.mean == 0 < workload.service.mean:
             check_backlog(min(jobs * (1 - 1 / self.load), self.farm.capacity or math.inf))
+
+
+def _decisions_per_time(farm: Farm) -> float:
+    if farm.schedule and farm.schedule.period:
+        return len(farm.schedule.times) / farm.schedule.period
+    return 1 / farm.autoscale["every"] if farm.autoscale else 0.0
+
+
+def _lasting(farm: Farm, load: float, span: float) -> float:
+    if farm.speeds and farm.balance in ("round-robin", "random"):
+        load *= sum(farm.speeds) / farm.servers / min(farm.speeds)
+    servers = max(farm.schedule.lasting(span), farm.always_on) if farm.schedule else farm.servers
+    return load * (farm.servers / servers) if servers else math.inf
+
+
+def _step(time: float | Distribution | Ticks) -> Fraction:
+    """What its values are multiples of, or 0."""
+    if isinstance(time, Ticks):
+        return Fraction(time.exact, time.per_unit)
+    return as_fraction(time) if isinstance(time, float) else time.step or Fraction(0)
+
+
+def at_the_entry(farm: Farm, workload: Workload) -> Workload:
+    """The first station's sizes and patience come with the jobs, as a lone farm's do."""
+    if not isinstance(farm, Network):
+        return workload
+    own = {"service": workload.service, "patience": workload.options.patience}
+    given = {name: getattr(farm.entry, name) for name in own}
+    changes = {name: given[name] for name in own if given[name] not in (None, own[name])}
+    return workload.replace(**changes) if changes else workload
 
 
 def check_pair(farm: object, workload: object) -> None:
@@ -169,6 +262,9 @@ def check_pair(farm: object, workload: object) -> None:
 def input_files(farm: Farm, workload: Workload) -> list[Path]:
     """The files that the model comes from, which no output may replace."""
     origin = workload.arrival if isinstance(workload, RandomWorkload) else workload.source
-    parts = (origin, workload.service, workload.traits, farm.setup)
-    timetable = [farm.schedule.file] if farm.schedule and farm.schedule.file else []
-    return [*(path for part in parts for path in getattr(part, "files", ())), *timetable]
+    parts: list[Any] = [origin, workload.service, workload.traits, *workload.options.client_times]
+    parts += [part for one in farm.farms for part in (one.setup, one.schedule)]
+    if isinstance(farm, Network):
+        parts += [farm, *(part for one in farm.stations for part in (one.service, one.patience))]
+    files = (getattr(part, "files", None) or [getattr(part, "file", None)] for part in parts)
+    return [path for paths in files for path in paths if isinstance(path, Path)]

@@ -56,7 +56,7 @@ def are_numbers(names: Iterable[str]) -> bool:
 
 def _shares(given: Any, where: str) -> ByClass[float]:
     pairs = _pairs(given.split(",") if isinstance(given, str) else given, where, "gold=0.3")
-    shares = ByClass({name: _share(share, f"{where} {quote(name)}") for name, share in pairs})
+    shares = ByClass({name: share(part, f"{where} {quote(name)}") for name, part in pairs})
     total = sum(shares.values())
     if abs(total - 1) > _SHARE_ROUNDING:
         raise InputError(
@@ -66,11 +66,12 @@ def _shares(given: Any, where: str) -> ByClass[float]:
     return shares
 
 
-def _share(given: object, where: str) -> float:
+def share(given: object, where: str, *, zero: bool = False) -> float:
+    """Written as 0.25, 25% or 1/4."""
     text = str(given).strip()
     part, slash, whole = f"{text[:-1]}/100".partition("/") if "%" in text else text.partition("/")
-    share = values.number(part, where, positive=True)
-    return share / values.number(whole, where, positive=True) if slash else share
+    amount = values.number(part, where, positive=not zero)
+    return amount / values.number(whole, where, positive=True) if slash else amount
 
 
 def _sizes(given: Any, where: str) -> "ByClass[Distribution]":

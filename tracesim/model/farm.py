@@ -1,7 +1,7 @@
 """The farm's parameters."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -9,7 +9,8 @@ from tracesim import limits
 from tracesim.errors import InputError, unknown
 from tracesim.model import classes, kinds
 from tracesim.model.autoscale import AUTOSCALE, Autoscale
-from tracesim.model.parameters import Kind, parameter, read_fields, simple
+from tracesim.model.combinations import PREEMPTIVE, check_combination, speeds_are_not
+from tracesim.model.parameters import UNLIMITED, Kind, parameter, parameters_of, read_fields, simple
 from tracesim.model.schedule import SCHEDULE, Schedule
 from tracesim.model.words import checking_keywords
 from tracesim.notices import opt
@@ -19,9 +20,9 @@ if TYPE_CHECKING:
     from tracesim.keywords import MoreFarmKeywords
     from tracesim.variates.distributions import Distribution
 
-PREEMPTIVE = ("lcfs-pr", "srpt", "ps", "priority-pr")
 NO_WAIT = ("lcfs-pr", "ps")  # every job starts as it arrives, so none gives up
 DISCIPLINES = ("fifo", "lifo", "sjf", "priority", *PREEMPTIVE)
+BALANCERS = ("round-robin", "random", "least", "two-random")
 CONTROLLERS = ("schedule", "autoscale")
 ON_DEMAND = ("delayed_off", "spare", "setup_rule")  # what a controller takes the place of
 
@@ -62,19 +63,44 @@ def _power(given: Power | Mapping[str, float] | str, where: str) -> Power:
     return Power(**watts)
 
 
+class Speeds(tuple[float, ...]):
+    def __str__(self) -> str:
+        return ",".join(map(values.plain, self))
+
+
+def _servers(given: Any, where: str) -> int:
+    is_endless = str(given).strip().lower() in ("inf", "infinity", "∞")
+    servers = UNLIMITED if is_endless else values.count(given, where, least=1)
+    if not is_endless:
+        limits.SERVERS.check(servers, where, "Use fewer servers, or inf.")
+    return servers
+
+
+def _speeds(given: Any, where: str) -> Speeds:
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else None
+    speeds = str(given).split(",") if listed is None else list(listed)
+    if not speeds:
+        raise InputError(f"{where} is empty.", "Give a speed for each server, such as 1,1,2.")
+    return Speeds(values.number(speed, where, positive=True) for speed in speeds)
+
+
+_BALANCER = kinds.choice("RULE", BALANCERS, roundrobin="round-robin", jsq="least")
+_SPEEDS = Kind("X,X,...", _speeds, "Sequence[float] | str", has_commas=True)
+
+
 @checking_keywords
 @dataclass(frozen=True)
 class Farm:
-    """Identical servers that share one queue.
+    """Servers that share one queue, or have a queue each behind a balancer.
 
     A server that is off needs `setup` to start, and one that stays idle for `delayed_off` switches
     off. Times may carry a unit ("30s"), which makes them seconds.
     """
 
     servers: int = parameter(
-        kinds.count(least=1),
+        Kind("N", _servers),
         1,
-        "Servers that share the queue. Under a controller, the most.",
+        "Servers that share the queue. Under a controller, the most. May be inf.",
         label="Servers",
         phrase="{} server{s}",
         always_shown=True,
@@ -83,7 +109,7 @@ class Farm:
     slots: int = parameter(
         kinds.count(least=1),
         1,
-        "Jobs that a server runs at once, each at full speed: the concurrency.",
+        "Jobs that a server runs at once, each at full speed unless they share cores.",
         label="Slots on each server",
         phrase="{} slot{s} each",
     )
@@ -134,6 +160,14 @@ class Farm:
         always_shown=True,
         kw_only=False,
     )
+    reuse: str = parameter(
+        kinds.choice("RULE", ("newest", "oldest", "never")),
+        "newest",
+        "The idle server that a job takes: the newest (default) or the oldest. Under never, a "
+        "server goes off after its one job.",
+        label="Reuse of idle servers",
+        phrase="reuse {}",
+    )
     schedule: Schedule | None = parameter(
         kinds.or_word(SCHEDULE, "none", None),
         None,
@@ -152,7 +186,7 @@ class Farm:
     capacity: int | None = parameter(
         kinds.or_word(kinds.count(least=1), "inf", None),
         None,
-        "Most jobs in the system. Arrivals beyond it are lost.",
+        "Most jobs in the system, or on each server behind a balancer. Any more are lost.",
         label="Capacity (jobs)",
         phrase="capacity {}",
     )
@@ -162,6 +196,27 @@ class Farm:
         "Work done in a unit of time. Service time is size / speed.",
         label="Speed (size per unit of time)",
         phrase="speed {}",
+    )
+    speeds: Speeds | None = parameter(
+        kinds.or_word(_SPEEDS, "none", None),
+        None,
+        "Each server's own speed, such as 1,1,2. A job takes the fastest that is free.",
+        label="Speeds of the servers",
+        phrase="speeds {}",
+    )
+    cores: float | None = parameter(
+        kinds.or_word(kinds.number("C"), "inf", None),
+        None,
+        "Cores that the jobs in a server's slots share: n of them each run at min(1, C/n).",
+        label="Cores on each server",
+        phrase="{} core{s} each",
+    )
+    balance: str | None = parameter(
+        kinds.or_word(_BALANCER, "none", None),
+        None,
+        "A load balancer, and a queue for each server: round-robin, random, least or two-random.",
+        label="Balancing rule",
+        phrase="balanced by {}",
     )
     discipline: str = parameter(
         kinds.choice("NAME", DISCIPLINES, fcfs="fifo", lcfs="lifo"),
@@ -209,7 +264,9 @@ class Farm:
 
     def __post_init__(self) -> None:
         read_fields(self)
-        if self.schedule and self.servers == 1:
+        if self.speeds and self.servers == 1:
+            vars(self)["servers"] = len(self.speeds)
+        elif self.schedule and self.servers == 1:
             vars(self)["servers"] = max(*self.schedule.servers, self.always_on)
         self._check_counts()
         self._check_combination()
@@ -227,14 +284,50 @@ class Farm:
         return not isinstance(self.setup, float) and self.setup.variance > 0
 
     @property
+    def farms(self) -> tuple["Farm", ...]:
+        """Itself, where a network has one for each station."""
+        return (self,)
+
+    @property
+    def is_random(self) -> bool:
+        return self.draws_setups or (self.balance in ("random", "two-random") and self.servers > 1)
+
+    @property
+    def is_unlimited(self) -> bool:
+        return self.servers == UNLIMITED
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether it matters which server a job is on."""
+        return bool(self.balance or self.speeds or self.cores)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether all servers are on from the start of the run to its end."""
+        stops = self.delayed_off < math.inf or self.reuse == "never"
+        return not (self.mean_setup or self.controller or stops)
+
+    @property
+    def is_delay(self) -> bool:
+        """Whether every job has a server at once."""
+        return self.is_unlimited and self.is_fixed
+
+    @property
+    def mean_speed(self) -> float:
+        """Of a job that has a server to itself."""
+        own = sum(self.speeds) / self.servers if self.speeds else 1.0
+        return self.speed * own * min(self.cores or 1.0, 1.0)
+
+    @property
     def idle_at_start(self) -> int:
-        asked = self.servers if self.start_on == "all" else int(self.start_on)
+        asked = self.servers if self.start_on == "all" or self.is_fixed else int(self.start_on)
         return max(asked, self.always_on, self.spare)
 
     @property
     def work_rate(self) -> float:
         """The most work that the farm can do in a unit of time."""
-        return self.servers * self.slots * self.speed
+        servers = sum(self.speeds) if self.speeds else self.servers
+        return servers * min(self.slots, self.cores or math.inf) * self.speed
 
     def ranks(self, names: Sequence[str]) -> list[int]:
         """Each class's place, from 0 for the highest. Without `priority` they are in order."""
@@ -256,7 +349,9 @@ class Farm:
         kept = dict(vars(self))
         if controllers_in(changes):
             kept = {name: kept[name] for name in kept if name not in (*ON_DEMAND, *CONTROLLERS)}
-        if "schedule" in controllers_in(changes) and "servers" not in changes:
+        if parameters_of(Farm)["speeds"].read(changes.get("speeds")):
+            kept["servers"] = 1
+        elif "schedule" in controllers_in(changes) and not ("servers" in changes or self.speeds):
             schedule = changes["schedule"] = SCHEDULE.read(changes["schedule"], opt.schedule)
             own_peak = self.schedule and self.servers == max(self.schedule.servers)
             kept["servers"] = 1 if own_peak else max(self.servers, *schedule.servers)
@@ -267,7 +362,8 @@ class Farm:
         return {**plain, "capacity": self.capacity or math.inf, "power": asdict(self.power)}
 
     def _check_counts(self) -> None:
-        limits.SERVERS.check(self.servers, opt.servers, "Use fewer servers.")
+        if self.is_numbered and not self.is_unlimited:
+            limits.NUMBERED_SERVERS.check(self.servers, opt.servers, "Use fewer servers.")
         limits.SLOTS.check(self.slots, opt.slots, "Use fewer slots.")
         for name in ("always_on", "spare", "start_on"):
             if isinstance(some := getattr(self, name), int) and some > self.servers:
@@ -281,30 +377,16 @@ class Farm:
     def _check_combination(self) -> None:
         changed = [name for name in ON_DEMAND if getattr(self, name) != getattr(Farm, name)]
         check_no_rival(controllers_in(vars(self)), changed)
-        if self.setup_rule == "bound" and (self.slots > 1 or self.spare):
-            raise InputError(
-                f"{opt.setup_rule('bound')} gives each job a server of its own, so it cannot have "
-                f"{'--slots' if self.slots > 1 else '--spare'}.",
-                "Use the rule finish instead.",
-            )
-        if self.discipline in PREEMPTIVE and self.mean_setup > 0:
-            raise InputError(
-                f"{opt.discipline(self.discipline)} is preemptive and cannot have a setup time, "
-                f"but the setup is {values.plain(self.mean_setup)}.",
-                f"Add {opt.setup(0)}, or choose fifo, lifo, sjf or priority.",
-            )
-        if self.discipline in PREEMPTIVE and self.controller:
-            raise InputError(
-                f"{opt.discipline(self.discipline)} is preemptive, but under "
-                f"{opt[controllers_in(vars(self))[0]]} a job is never interrupted.",
-                "Choose fifo, lifo, sjf or priority.",
-            )
-        if self.discipline == "ps" and self.slots > 1:
-            raise InputError(
-                f"{opt.discipline('ps')} shares all servers among all jobs, so {opt.slots} has no "
-                "meaning.",
-                f"Multiply {opt.servers} by the slots instead.",
-            )
+        check_combination(self)
+
+
+def check_given(farm: Farm, given: Mapping[str, Any]) -> None:
+    """What a user gave is held to more than the defaults. To a farm, 1 server is none given."""
+    check_no_rival(controllers_in(vars(farm))[:1], given)
+    if "servers" in given and parameters_of(Farm)["servers"].read(given["servers"]) != farm.servers:
+        if farm.schedule and not farm.speeds:
+            check_room_for(farm.schedule, 1)
+        raise speeds_are_not(1, farm)
 
 
 def offered_load(farm: Farm, work_rate: float) -> float:

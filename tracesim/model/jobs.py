@@ -1,13 +1,15 @@
 """The parameters of the jobs: those of any workload, of random ones, and of replays."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from tracesim import limits
 from tracesim.errors import InputError
 from tracesim.model import kinds
 from tracesim.model.classes import SHARES, SIZES, ByClass
-from tracesim.model.parameters import parameter, read_fields
+from tracesim.model.parameters import parameter, parameters_of, read_fields, simple
 from tracesim.notices import opt
 
 if TYPE_CHECKING:
@@ -18,8 +20,73 @@ if TYPE_CHECKING:
 RIVALS = {"end": "jobs", "jobs": "end", "load": "arrival_rate", "arrival_rate": "load"}
 
 
+@dataclass(frozen=True, kw_only=True)
+class ClientOptions:
+    users: int | None = parameter(
+        kinds.or_word(kinds.count(least=1), "none", None),
+        None,
+        "A closed loop in place of arrivals: each user thinks, sends a request and waits for it.",
+        label="Users",
+        phrase="{} user{s}",
+    )
+    think: "float | Distribution" = parameter(
+        kinds.time_or_distribution(),
+        0.0,
+        "A user's pause before each request. Default: 0.",
+        label="Think time",
+        phrase="think time {}",
+    )
+    timeout: float | None = parameter(
+        kinds.or_word(kinds.time(positive=True), "inf", None),
+        None,
+        "The client stops waiting so long after it sends an attempt. The servers go on with it.",
+        label="Timeout",
+        phrase="timeout {}",
+    )
+    retries: int | float = parameter(
+        kinds.or_word(kinds.count(), "inf", math.inf)._replace(placeholder="N|inf"),
+        0,
+        "Send an attempt that is lost, gives up or times out again, up to so many more times.",
+        label="Retries",
+        phrase="retries {}",
+    )
+    backoff: "float | Distribution" = parameter(
+        kinds.time_or_distribution(),
+        0.0,
+        "The pause before a retry. Default: 0.",
+        label="Backoff",
+        phrase="backoff {}",
+    )
+    backoff_factor: float = parameter(
+        kinds.number("X"),
+        1.0,
+        "Multiply the backoff by this for each earlier retry. Default: 1.",
+        label="Backoff factor",
+        phrase="backoff factor {}",
+    )
+
+    def __post_init__(self) -> None:
+        read_fields(self)
+        limits.USERS.check(self.users or 0, opt.users, "Use fewer users.")
+        if self.backoff_factor < 1:
+            raise InputError(
+                f"{opt.backoff_factor} must be at least 1, but it is {self.backoff_factor:g}.",
+                "Give 2 to double each pause, or 1 to keep them equal.",
+            )
+
+    @property
+    def client_times(self) -> "list[float | Distribution]":
+        """Those that can come into play."""
+        think = [self.think] if self.users else []
+        return [*think, self.timeout or 0.0, *([self.backoff] if self.retries else [])]
+
+    def clients_to_dict(self) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in parameters_of(ClientOptions)}
+        return {name: value and simple(value) for name, value in given.items()}
+
+
 @dataclass(frozen=True)
-class JobOptions:
+class JobOptions(ClientOptions):
     end: float | None = parameter(
         kinds.time(positive=True),
         None,
@@ -39,7 +106,7 @@ class JobOptions:
     patience: "float | Distribution | None" = parameter(
         kinds.or_word(kinds.time_or_distribution(), "inf", None),
         None,
-        "A job gives up if it has not started so long after its arrival: the timeout.",
+        "A job gives up if it has not started so long after its arrival.",
         label="Patience",
         phrase="patience {}",
     )
@@ -59,7 +126,7 @@ class JobOptions:
     )
 
     def __post_init__(self) -> None:
-        read_fields(self)
+        super().__post_init__()
         if self.end is not None and self.jobs is not None:
             raise InputError(
                 f"{opt.end} and {opt.jobs} both set the length of the run. Give only one."
@@ -103,6 +170,8 @@ class RandomOptions(JobOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.users and (self.load or self.arrival_rate):
+            raise no_arrivals("load" if self.load else "arrival_rate")
         if self.load is not None and self.arrival_rate is not None:
             raise InputError(
                 f"{opt.load} and {opt.arrival_rate} both set the arrival rate. Give only one."
@@ -125,7 +194,19 @@ class ReplayOptions(JobOptions):
     )
 
 
+def no_arrivals(option: str) -> InputError:
+    return InputError(
+        f"With {opt.users}, a request comes when its user has had an answer and has thought, so "
+        f"{opt[option]} has no meaning.",
+        f"Leave it out, and set the pace with {opt.think}.",
+    )
+
+
 def overridden(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
     """Both sets of parameters. A new `load` replaces an old `arrival_rate`, and so on."""
     dropped = {RIVALS.get(name) for name in new}
     return {**{name: old[name] for name in old if name not in dropped}, **new}
+
+
+def mean_of(time: "float | Distribution") -> float:
+    return time if isinstance(time, float) else time.mean

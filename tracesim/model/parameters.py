@@ -31,6 +31,19 @@ class Label(str):
     value: Any
 
 
+class _Unlimited(int):
+    """More servers than any run can use. It is written as inf."""
+
+    def __repr__(self) -> str:
+        return "inf"
+
+    def __format__(self, spec: str) -> str:
+        return "inf"
+
+
+UNLIMITED = _Unlimited(2**40)
+
+
 class Parameter(NamedTuple):
     name: str
     kind: Kind
@@ -72,7 +85,8 @@ def parameters_of(owner: Any) -> dict[str, Parameter]:
 
 @cache
 def _declared(owner: type) -> dict[str, Parameter]:
-    return {one.name: one.metadata[Parameter]._replace(name=one.name) for one in fields(owner)}
+    declared = (one for one in fields(owner) if Parameter in one.metadata)
+    return {one.name: one.metadata[Parameter]._replace(name=one.name) for one in declared}
 
 
 def read_fields(instance: object) -> None:
@@ -88,6 +102,6 @@ def option_name(name: str) -> str:
 
 def simple(value: Any) -> int | float | str:
     """A value as JSON and tables hold it. Reading that gives the value back."""
-    if value is None:
+    if value is None or isinstance(value, _Unlimited):
         return math.inf
     return value if isinstance(value, int | float | str) else str(value)

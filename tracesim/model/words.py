@@ -46,8 +46,14 @@ OTHER_WORDS = {
     "price": ("what a server costs for a unit of time", "cost"),
     "patience": (
         "the time that a job waits before it gives up",
-        "timeout timeouts queue-timeout max-wait",
+        "queue-timeout max-wait",
     ),
+    "timeout": ("the time that a client waits for an answer", "client-timeout deadline"),
+    "retries": ("the further attempts after one that fails", "retry max-retries"),
+    "users": ("the clients in a closed loop", "vus clients population terminals"),
+    "think": ("a user's pause between requests", "think-time"),
+    "balance": ("the load balancer's rule", "lb load-balancer balancer routing"),
+    "cores": ("the processors that a server's jobs share", "cpus vcpus"),
     "arrival_rate": ("the jobs that arrive in a unit of time", "rate rps qps lambda"),
     "service_rate": ("the jobs that a server finishes in a unit of time", "mu"),
     "load": ("the work as a share of what the servers can do", "rho utilization"),
@@ -64,6 +70,8 @@ _SHOWN_BY = {
     "servers": "server_time",
     "slots": "mean_in_system or utilization",
     "patience": "p_abandon",
+    "timeout": "timed_out or p_fail",
+    "retries": "attempts",
 }
 AT_SPEED_1 = "taken as seconds at speed 1"  # of a log's sizes, which are read without the farm
 _PERCENTILE = re.compile(r"p(50|95|99)(?:latency|response|(wait))?")

@@ -29,7 +29,9 @@ class Purpose(IntEnum):
     TRAFFIC = 6
     RESAMPLE = 7
     COUNTS = 8
+    ROUTER = 9  # routes, later visits, thinking, backoffs and balancers
     CLASS_SIZES = 100  # and one more for each further class
+    STATION_SETUPS = 1000  # and one more for each station after the first
 
 
 class Stream(Protocol):

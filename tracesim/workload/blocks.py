@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,18 @@ class Block(NamedTuple):
     services: Floats
     patience: Floats = np.empty(0)  # where it differs between jobs
     classes: Floats = np.empty(0)  # places among the names of the classes
+    rows: Floats = np.empty(0)  # of the log, where stations read its columns
 
     def part(self, jobs: slice) -> "Block":
         return Block(*(column[jobs] for column in self))
+
+    def viewed(self) -> "Block":
+        """For plain Python: a memoryview yields its floats, which are quicker than NumPy's."""
+        views: list[Any] = [column.data for column in self]
+        return Block(*views)
+
+
+NO_JOBS = Block(np.empty(0), np.empty(0))
 
 
 class JobStream(NamedTuple):

@@ -11,14 +11,17 @@ import numpy as np
 
 from tracesim.errors import InputError
 from tracesim.model import Farm
-from tracesim.model.jobs import RandomOptions, overridden
+from tracesim.model.jobs import RandomOptions, mean_of, overridden
+from tracesim.model.network import Network
 from tracesim.model.parameters import parameters_of, simple
 from tracesim.model.words import checking_keywords
 from tracesim.notices import opt
 from tracesim.times.ticks import as_fraction, common_scale, in_ticks
 from tracesim.variates.distributions import Distribution
+from tracesim.variates.families import Exponential
 from tracesim.variates.streams import Sampler
 from tracesim.workload.blocks import BLOCK_SIZE, REWIND_EVERY, Block, JobStream, Scaler
+from tracesim.workload.flows import flows_of
 from tracesim.workload.traits import Rows, Traits
 
 if TYPE_CHECKING:
@@ -74,22 +77,30 @@ class RandomWorkload(RandomOptions):
         return RandomWorkload(**overridden(given, changes))
 
     def resolved(self, farm: Farm) -> "RandomWorkload":
-        """The same jobs, with the rates and the load folded into the distributions."""
-        if not (self.arrival_rate or self.service_rate or self.load):
+        """The same jobs, with the rates and the load folded into the distributions.
+
+        A closed loop has no gaps. There `arrival` only tells about how quickly requests will come.
+        """
+        if not (self.arrival_rate or self.service_rate or self.load or self.users):
             return self
         arrival, service = self.arrival, self.service
         if self.service_rate:
             service = _rescaled(service, 1 / as_fraction(self.service_rate), opt.service_rate)
         if self.arrival_rate:
             arrival = _rescaled(arrival, 1 / as_fraction(self.arrival_rate), opt.arrival_rate)
+        if self.users:
+            asked = flows_of(farm, self.traits.mean_size(service.mean))
+            gap = 1 / (asked.most_throughput(self.users, mean_of(self.think)) or 1e-30)
+            arrival = Exponential(mean=min(max(gap, 1e-30), 1e30))
         if self.load:
             if not 0 < (mean_size := self.traits.mean_size(service.mean)) < math.inf:
                 raise InputError(
                     f"{opt.load} needs sizes with a finite mean above 0, and {service} has none.",
                     f"Give {opt.arrival_rate} instead.",
                 )
-            work_rate = as_fraction(self.load) * farm.servers * farm.slots * as_fraction(farm.speed)
-            arrival = _rescaled(arrival, as_fraction(mean_size) / work_rate, opt.load)
+            arrival = _rescaled(
+                arrival, _gap_at_full_load(farm, mean_size) / as_fraction(self.load), opt.load
+            )
         return self.replace(
             arrival=arrival, service=service, arrival_rate=None, service_rate=None, load=None
         )
@@ -107,9 +118,17 @@ class RandomWorkload(RandomOptions):
         return self.end or self.expected_jobs * self._typical_gap
 
     @property
+    def job_rate(self) -> float:
+        return 1 / self.arrival.mean if self.arrival.mean else math.inf
+
+    @property
+    def mean_size(self) -> float:
+        return self.traits.mean_size(self.service.mean)
+
+    @property
     def work_rate(self) -> float:
         """The work that arrives in a unit of time."""
-        if (mean_size := self.traits.mean_size(self.service.mean)) == 0:
+        if (mean_size := self.mean_size) == 0:
             return 0.0
         return mean_size / self.arrival.mean if self.arrival.mean else math.inf
 
@@ -119,10 +138,11 @@ class RandomWorkload(RandomOptions):
 
     def scale(self, speed: float, times: Sequence[Fraction | float]) -> int:
         """Ticks per unit of time. Only discrete gaps can make two events fall at one instant."""
-        if self.arrival.step is None:
+        gaps = self.think if self.users else self.arrival
+        if (gap_step := as_fraction(gaps) if isinstance(gaps, float) else gaps.step) is None:
             return 1
         service_step = (self.service.step or 0) / as_fraction(speed)
-        steps = (self.arrival.step, service_step, *times, self.end or 0, *self.traits.steps(speed))
+        steps = (gap_step, service_step, *times, self.end or 0, *self.traits.steps(speed))
         return common_scale(steps, self._typical_gap * REWIND_EVERY)
 
     def stream(
@@ -138,13 +158,14 @@ class RandomWorkload(RandomOptions):
 
     def distributions(self) -> dict[str, Any]:
         return {
-            "arrival": str(self.arrival),
+            "arrival": None if self.users else str(self.arrival),
             "service": str(self.service),
-            "arrival_rate": 1 / self.arrival.mean if self.arrival.mean else math.inf,
+            "arrival_rate": None if self.users else self.job_rate,
             "service_rate": 1 / self.service.mean if self.service.mean else math.inf,
             "patience": self.patience and simple(self.patience),
             "classes": self.classes and str(self.classes),
             "class_service": self.class_service and str(self.class_service),
+            **self.clients_to_dict(),
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -171,9 +192,20 @@ class RandomWorkload(RandomOptions):
             gaps, sizes = sampler.draw(count)
             block = Block(gaps_in_ticks(gaps), sizes_in_ticks(sizes))
             drawn, jobs_left = drawn + count, jobs_left - count
-            if end is not None:
+            if end is not None and not self.users:
                 time_left -= block.arrivals.sum()
             yield block, slice(drawn - count, drawn)
+
+
+def _gap_at_full_load(farm: Farm, mean_size: float) -> Fraction:
+    if all(one.is_unlimited for one in farm.farms):
+        raise InputError(
+            f"{opt.load} is a share of what the servers can do, and they have no limit.",
+            f"Give {opt.arrival_rate} instead.",
+        )
+    if isinstance(farm, Network) or farm.is_numbered:
+        return as_fraction(flows_of(farm, mean_size).load)
+    return as_fraction(mean_size) / (farm.servers * farm.slots * as_fraction(farm.speed))
 
 
 def _rescaled(source: Distribution, mean: Fraction, option: str) -> Distribution:

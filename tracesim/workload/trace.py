@@ -16,7 +16,7 @@ from tracesim import limits
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
 from tracesim.model import Farm
-from tracesim.model.jobs import ReplayOptions, overridden
+from tracesim.model.jobs import ReplayOptions, no_arrivals, overridden
 from tracesim.model.parameters import simple
 from tracesim.notices import Notice, opt
 from tracesim.text import values
@@ -167,7 +167,22 @@ class Trace:
 
     @property
     def is_random(self) -> bool:
-        return self.draws_sizes or self.is_varied or self.traits.is_random
+        draws_pauses = any(getattr(time, "variance", 0) for time in self.options.client_times)
+        return self.draws_sizes or self.is_varied or self.traits.is_random or draws_pauses
+
+    @property
+    def has_users(self) -> bool:
+        return "users" in self._columns
+
+    @property
+    def logged_responses(self) -> Ticks | None:
+        """How long the log says that each job took."""
+        given = self.service if isinstance(self.service, Ticks) else None
+        return self._columns.get(RESPONSES, given)
+
+    @property
+    def job_rate(self) -> float:
+        return self.expected_jobs / self.expected_span if self.expected_span else math.nan
 
     @property
     def time_unit(self) -> str | None:
@@ -199,13 +214,13 @@ class Trace:
     @cached_property
     def work_rate(self) -> float:
         """The work that arrives in a unit of time, or NaN if all of it comes at one instant."""
-        work = self._mean_size * self.expected_jobs
+        work = self.mean_size * self.expected_jobs
         return work / self.expected_span if self.expected_span else math.nan
 
     def copies_meet(self, speed: float) -> bool:
         """Whether `traffic` must put a job's copy so near it that both are often in service."""
         copies = math.ceil(self.options.traffic)
-        return copies > 1 and self._window / copies < 3 * self._mean_size / speed
+        return copies > 1 and self._window / copies < 3 * self.mean_size / speed
 
     @property
     def draws_per_job(self) -> int:
@@ -242,7 +257,10 @@ class Trace:
                 span = slice(at, min(at + block_size, count))
                 times = drawn.times[span] if drawn else counts[span] - first
                 rows = drawn.rows[span] if drawn else span
-                yield Block(rescaled(times, per_tick), sizes_of(rows, len(times))), rows
+                block = Block(rescaled(times, per_tick), sizes_of(rows, len(times)))
+                if any(key.startswith("size:") for key in self._columns):
+                    block = block._replace(rows=np.r_[rows].astype(np.float64))
+                yield block, rows
 
         return JobStream(
             self.traits.added_to(blocks(), scale, speed, self.seed, replication),
@@ -287,7 +305,7 @@ class Trace:
         return self._arrivals.counts[self._count - 1] - self._arrivals.counts[0]
 
     @property
-    def _mean_size(self) -> float:
+    def mean_size(self) -> float:
         if isinstance(self.service, Distribution):
             return self.traits.mean_size(self.service.mean)
         total = float(self.service.counts[: len(self)].sum(dtype=float))
@@ -296,7 +314,7 @@ class Trace:
     @cached_property
     def _window(self) -> float:
         times = self._arrivals.counts[: self._count] / self._arrivals.per_unit
-        return variations.window_for(times, math.ceil(self.options.traffic), self._mean_size)
+        return variations.window_for(times, math.ceil(self.options.traffic), self.mean_size)
 
     @property
     def _exact_end(self) -> Fraction:
@@ -337,6 +355,7 @@ class Trace:
         self.options = options
         self.traits = Traits.of(options, *map(self._columns.get, ("patience", "classes")))
         self._count = self._rows_to_replay()
+        self._check_users(options)
         self.block: float | None = None  # the length of what `resample` draws
         if options.resample is not None:
             self.block = variations.block_length(
@@ -347,6 +366,22 @@ class Trace:
             limits.KEPT_JOBS.check(
                 copies, opt.traffic, f"Lower it, or replay a part with {opt.end}."
             )
+
+    def _check_users(self, options: ReplayOptions) -> None:
+        given = {
+            "users": options.users,
+            "traffic": options.traffic != 1,
+            "resample": options.resample,
+        }
+        rivals = [name for name in given if given[name]]
+        if self.has_users and rivals:
+            raise InputError(
+                f"{opt.user_column} replays each of the log's own users, so {opt[rivals[0]]} has "
+                "no meaning beside it.",
+                f"For other users who send the log's sizes, give {opt.users} and {opt.think}.",
+            )
+        if options.users and options.traffic != 1:
+            raise no_arrivals("traffic")
 
     def _rows_to_replay(self) -> int:
         counts = self._arrivals.counts

@@ -134,7 +134,8 @@ class Traits:
             for code, name in enumerate(self.class_names)
             if (source := self.class_service.get(name))
         }
-        for (arrivals, services, patience, classes), rows in blocks:
+        for block, rows in blocks:
+            arrivals, patience, classes = block.arrivals, block.patience, block.classes
             if isinstance(self.patience, Distribution):
                 patience = draw_patience(len(arrivals))
             elif isinstance(column := self.patience, Ticks):
@@ -147,8 +148,8 @@ class Traits:
                     classes += chances >= bound
             for code, draw_sizes in own_sizes.items():
                 if len(members := np.flatnonzero(classes == code)):
-                    services[members] = draw_sizes(len(members))
-            yield Block(arrivals, services, patience, classes)
+                    block.services[members] = draw_sizes(len(members))
+            yield block._replace(patience=patience, classes=classes)
 
 
 def _name(cell: object) -> str:

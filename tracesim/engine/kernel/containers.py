@@ -7,15 +7,12 @@ from math import inf
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tracesim.arrays import Floats
+from tracesim.compiling.intrinsics import either
 
 Item = TypeVar("Item", int, float)
-
-
-def either(condition: bool, chosen: int, otherwise: int) -> int:
-    """For a condition that the processor could not guess. Compiled, it makes no jump."""
-    return chosen if condition else otherwise
 
 
 def floats(size: int = 1) -> array[float]:
@@ -24,6 +21,13 @@ def floats(size: int = 1) -> array[float]:
 
 def ints(size: int = 1) -> array[int]:
     return array("q", [0]) * size
+
+
+def shared(column: NDArray[Any]) -> array[Any]:
+    """A NumPy column in the form that the kernel can hold."""
+    if column.dtype.kind == "f":
+        return array("d", column.astype(np.float64, copy=False).tobytes())
+    return array("q", column.astype(np.int64, copy=False).tobytes())
 
 
 def enlarge(room: int, *columns: array[Any]) -> None:
@@ -207,6 +211,31 @@ class Tournament:
             free_leaves = np.asarray(self.free_leaves)
             free_leaves[:leaves] += wider - leaves
             free_leaves[leaves:] = np.arange(wider + leaves, 2 * wider)
+
+
+class Ranking(Tournament):
+    """The items from 0, each with a key that may change. Equal keys go by least `number[item]`."""
+
+    def __init__(self, keys: Floats, number: array[int]) -> None:
+        super().__init__(number)
+        self.leaves = width = 1 << max(len(keys) - 1, 0).bit_length()
+        self.keys, self.jobs = array("d", [inf]) * (2 * width), ints(2 * width)
+        tree, items = np.frombuffer(self.keys), np.frombuffer(self.jobs, np.int64)
+        order = np.frombuffer(number, np.int64)
+        tree[width : width + len(keys)], items[width : width + len(keys)] = (
+            keys,
+            np.arange(len(keys)),
+        )
+        while width > 1:
+            left, right = slice(width, 2 * width, 2), slice(width + 1, 2 * width, 2)
+            is_tied = (tree[right] == tree[left]) & (order[items[right]] < order[items[left]])
+            right_wins = (tree[right] < tree[left]) | is_tied
+            tree[width // 2 : width] = np.minimum(tree[left], tree[right])
+            items[width // 2 : width] = np.where(right_wins, items[right], items[left])
+            width //= 2
+
+    def set(self, item: int, key: float) -> None:
+        self.replay(self.leaves + item, item, key)
 
 
 def grafted(nodes: array[Item], empty: Item, times: int) -> array[Item]:

@@ -8,7 +8,8 @@ those of `recording`, in the same order, so every figure is the same to the last
 from math import inf
 from typing import Any
 
-from tracesim.engine.kernel.containers import either, floats, ints
+from tracesim.compiling.intrinsics import either
+from tracesim.engine.kernel.containers import floats, ints
 from tracesim.engine.kernel.recording import note_times
 from tracesim.engine.kernel.rules import Offer
 from tracesim.engine.kernel.state import FarmState, Shortcut

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Sequence
 from math import inf
 
-from tracesim.engine.kernel.containers import set_back
+from tracesim.engine.kernel.containers import Tournament, set_back
 from tracesim.engine.kernel.disciplines.jobs import NO_JOB, Jobs
 from tracesim.engine.kernel.removable import Heap, Lanes
 
@@ -18,6 +18,9 @@ class Patience:
 
     def due(self, now: float) -> bool:
         return False
+
+    def most_urgent(self) -> int:
+        return NO_JOB
 
     def watch(self, jobs: Jobs, job: int, now: float, lengths: Sequence[float], at: int) -> None:
         """A new job has found no free slot. Where jobs differ, its patience is `lengths[at]`."""
@@ -43,9 +46,6 @@ class Deadlines(Patience):
         self.deadline = array("d", [inf])  # inf for a job that is not watched
 
     def soonest(self) -> float:
-        raise NotImplementedError
-
-    def most_urgent(self) -> int:
         raise NotImplementedError
 
     def add(self, job: int, now: float, lengths: Sequence[float], at: int) -> float:
@@ -134,3 +134,32 @@ class OwnPatience(Deadlines):
     def rewind(self, by: float) -> None:
         super().rewind(by)
         self.watched.rewind(by)
+
+
+class PatienceInTurn(Deadlines):
+    """Jobs that give up together go by `turn`, which matters where others wait for them."""
+
+    def __init__(self, turn: "array[int]") -> None:
+        super().__init__()
+        self.watched = Tournament(turn)
+
+    def soonest(self) -> float:
+        return self.watched.least_key()
+
+    def most_urgent(self) -> int:
+        return self.watched.winner()
+
+    def add(self, job: int, now: float, lengths: Sequence[float], at: int) -> float:
+        self.watched.push(job, now + lengths[at])
+        return now + lengths[at]
+
+    def remove(self, job: int) -> None:
+        self.watched.remove(job)
+
+    def reserve(self, rows: int) -> None:
+        super().reserve(rows)
+        self.watched.reserve(rows)
+
+    def rewind(self, by: float) -> None:
+        super().rewind(by)
+        set_back(by, self.watched.keys)

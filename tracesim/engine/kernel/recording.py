@@ -3,24 +3,24 @@
 from math import nan
 
 from tracesim.engine.kernel.disciplines.jobs import NO_JOB
-from tracesim.engine.kernel.state import FarmState
+from tracesim.engine.kernel.state import FarmState, RunState
 
-# The kinds of row in the event log
-JOB_END, SETUP_END, TIMEOUT, GIVING_UP, DECISION, ARRIVAL, RUN_START, RUN_END = range(8)
-# And in the job log
-COMPLETED, LOST, ABANDONED, UNFINISHED = range(4)
+# The kinds of event, in their order at one instant
+JOB_END, SETUP_END, TIMER_END, GIVING_UP, TIMEOUT, DECISION, ARRIVAL, RUN_START, RUN_END = range(9)
+# How a job ends
+COMPLETED, LOST, ABANDONED, UNFINISHED, TIMED_OUT = range(5)
 
 
 def pass_time(farm: FarmState, now: float) -> None:
     """Move the clock, and add the time in which nothing changed to the integrals."""
     pool, tally, present = farm.pool, farm.tally, farm.jobs.count
     span = now - farm.now
-    work_done = pool.slots.in_use() * span
+    work_done = farm.work_rate() * span
     tally.time_with[present] += span
     tally.waiting_time += (present - pool.slots.in_use()) * span
     tally.busy_time += pool.slots.busy * span
     if pool.slots.each() > 1:
-        tally.slot_time += work_done
+        tally.slot_time += pool.slots.in_use() * span
     tally.setup_time += pool.setups.size * span
     tally.idle_time += pool.idle() * span
     work = farm.work if present else 0.0  # an empty system sheds the rounding errors
@@ -73,7 +73,7 @@ def note_departure(farm: FarmState, job: int) -> None:
         log_job(farm, job, jobs.start[job], farm.now, wait, COMPLETED)
 
 
-def note_times(farm: FarmState, response: float, wait: float) -> None:
+def note_times(farm: RunState, response: float, wait: float) -> None:
     farm.tally.response += response
     farm.tally.wait += wait
     farm.responses.write(response)
@@ -105,7 +105,9 @@ def log_event(farm: FarmState, kind: int) -> None:
             float(pool.setups.size),
             float(pool.idle()),
             float(pool.slots.in_use()),
+            float(farm.jobs.count - pool.slots.in_use()),
             pool.wanted(),
+            farm.work_rate(),
         )
     )
     farm.last_stopped = farm.last_started = NO_JOB

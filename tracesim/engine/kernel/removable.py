@@ -5,6 +5,8 @@ from math import inf
 
 from tracesim.engine.kernel.containers import enlarge, floats, ints, set_back
 
+NONE = -1
+
 
 class Lanes:
     """Numbered lists of numbered items, each item in at most one.
@@ -93,3 +95,70 @@ class Heap:
 
     def rewind(self, by: float) -> None:
         set_back(by, self.keys)
+
+
+class Heaps:
+    """Numbered pairing heaps of numbered items, each item in at most one.
+
+    The first has the least key, and of equal keys the least `number[item]`.
+    """
+
+    def __init__(self, heaps: int, number: "array[int]") -> None:
+        self.roots = array("q", [NONE]) * heaps
+        self.number = number
+        self.keys = floats()
+        self.child, self.after = ints(), ints()
+        self.before = ints()  # the elder sibling, or for the eldest the parent
+
+    def first(self, heap: int) -> int:
+        return self.roots[heap]
+
+    def push(self, heap: int, item: int, key: float) -> None:
+        self.keys[item], self.child[item] = key, NONE
+        self.roots[heap] = self.meld(self.roots[heap], item)
+
+    def pop(self, heap: int) -> int:
+        item = self.roots[heap]
+        self.roots[heap] = self.pair_up(self.child[item])
+        return item
+
+    def remove(self, heap: int, item: int) -> None:
+        rest = NONE
+        if item != self.roots[heap]:
+            rest, before, after = self.roots[heap], self.before[item], self.after[item]
+            if self.child[before] == item:
+                self.child[before] = after
+            else:
+                self.after[before] = after
+            if after != NONE:
+                self.before[after] = before
+        self.roots[heap] = self.meld(rest, self.pair_up(self.child[item]))
+
+    def meld(self, top: int, other: int) -> int:
+        if top == NONE or other == NONE:
+            return max(top, other)
+        lead = self.keys[top] - self.keys[other]
+        if lead > 0 or (lead == 0 and self.number[other] < self.number[top]):
+            top, other = other, top
+        eldest = self.after[other] = self.child[top]
+        if eldest != NONE:
+            self.before[eldest] = other
+        self.child[top], self.before[other] = other, top
+        return top
+
+    def pair_up(self, sibling: int) -> int:
+        """Meld the siblings two by two, and then those pairs from the last."""
+        pairs = root = NONE
+        while sibling != NONE:
+            second = self.after[sibling]
+            rest = NONE if second == NONE else self.after[second]
+            pair = self.meld(sibling, second)
+            self.after[pair] = pairs
+            pairs, sibling = pair, rest
+        while pairs != NONE:
+            rest = self.after[pairs]
+            root, pairs = self.meld(root, pairs), rest
+        return root
+
+    def reserve(self, items: int) -> None:
+        enlarge(items, self.keys, self.child, self.after, self.before)

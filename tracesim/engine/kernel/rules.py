@@ -3,9 +3,8 @@
 The discipline (`farm.jobs`) says which job is next, and the pool which servers are on.
 """
 
-from collections.abc import Sequence
 from math import inf
-from typing import NamedTuple
+from typing import Any
 
 from tracesim.engine.kernel.disciplines.jobs import NO_JOB
 from tracesim.engine.kernel.recording import (
@@ -14,7 +13,7 @@ from tracesim.engine.kernel.recording import (
     GIVING_UP,
     JOB_END,
     SETUP_END,
-    TIMEOUT,
+    TIMER_END,
     log_event,
     note_abandonment,
     note_arrival,
@@ -23,15 +22,9 @@ from tracesim.engine.kernel.recording import (
     pass_time,
 )
 from tracesim.engine.kernel.state import FarmState
+from tracesim.workload.blocks import Block
 
-
-class Offer(NamedTuple):
-    """A block of jobs, as the kernel reads it."""
-
-    arrivals: Sequence[float]
-    services: Sequence[float]
-    patience: Sequence[float]
-    classes: Sequence[float]
+Offer = Block  # as the kernel reads it
 
 
 def run_events(farm: FarmState, offer: Offer, until: float, steps: int) -> bool:
@@ -49,41 +42,52 @@ def run_events(farm: FarmState, offer: Offer, until: float, steps: int) -> bool:
             return True
         else:
             arrival = inf
-        job_end = jobs.next_end()
-        now = min(min(job_end, arrival), min(pool.setups.soonest(), pool.timers.soonest()))
-        now = farm.patience.or_sooner(pool.or_sooner(now))
+        now = next_event(farm, arrival)
         if now > until:
             farm.upcoming = now
             return True
 
+        kind = kind_due(farm, now)
         pass_time(farm, now)
-        # This is the order of events at one instant.
-        if job_end == now:
-            kind = JOB_END
+        if kind == JOB_END:
             finish_job(farm)
-        elif pool.setups.due(now):
-            kind = SETUP_END
+        elif kind == SETUP_END:
             finish_setup(farm)
-        elif pool.timers.due(now):
-            kind = TIMEOUT
+        elif kind == TIMER_END:
             pool.time_out(farm.waiting)
-        elif farm.patience.due(now):
-            kind = GIVING_UP
+        elif kind == GIVING_UP:
             give_up(farm)
-        elif pool.is_deciding(now):
+        elif kind == DECISION:
             if not pool.decide(now, jobs.count):
                 continue
-            kind = DECISION
             follow_decision(farm)
         else:
-            kind = ARRIVAL
             arrive(farm, offer)
         if farm.event_log.wanted:
             log_event(farm, kind)
     return False
 
 
-def arrive(farm: FarmState, offer: Offer) -> None:
+def next_event(farm: FarmState, arrival: float) -> float:
+    pool = farm.pool
+    now = min(min(farm.jobs.next_end(), arrival), min(pool.setups.soonest(), pool.timers.soonest()))
+    return farm.patience.or_sooner(pool.or_sooner(now))
+
+
+def kind_due(farm: FarmState, now: float) -> int:
+    """This is the order of events at one instant."""
+    if farm.jobs.next_end() == now:
+        return JOB_END
+    if farm.pool.setups.due(now):
+        return SETUP_END
+    if farm.pool.timers.due(now):
+        return TIMER_END
+    if farm.patience.due(now):
+        return GIVING_UP
+    return DECISION if farm.pool.is_deciding(now) else ARRIVAL
+
+
+def arrive(farm: FarmState, offer: Any) -> None:
     """The job is lost, or takes a free slot, or waits. Then setups may be needed."""
     jobs, pool, at = farm.jobs, farm.pool, farm.taken
     number, service = farm.arrived, offer.services[at]
@@ -110,17 +114,24 @@ def arrive(farm: FarmState, offer: Offer) -> None:
 
 
 def finish_job(farm: FarmState) -> None:
-    """Its slot goes to the next job, or is freed. Either can make a server needless."""
+    job = farm.last_stopped = farm.jobs.finish(farm.now)
+    if not leave(farm, job):
+        farm.jobs.vacate(job)
+
+
+def leave(farm: FarmState, job: int) -> bool:
+    """Returns whether the next job took its slot. Taken or freed, a server may be needless."""
     jobs, pool = farm.jobs, farm.pool
-    job = farm.last_stopped = jobs.finish(farm.now)
     note_departure(farm, job)
     jobs.remove(job)
-    if farm.waiting > 0 and pool.may_hand_over(jobs.server[job]):
+    is_taken = farm.waiting > 0 and pool.may_hand_over(jobs.server[job])
+    if is_taken:
         start_next_job(farm, jobs.server[job])
     else:
-        jobs.vacate(job)
         pool.free_slot(jobs.server[job], farm.now)
+        pool.replace_used(farm.now, farm.waiting)
     pool.shrink(farm.waiting)
+    return is_taken
 
 
 def finish_setup(farm: FarmState) -> None:
@@ -131,13 +142,14 @@ def finish_setup(farm: FarmState) -> None:
         start_job(farm, bound_job, farm.pool.slots.open(0))
 
 
-def give_up(farm: FarmState) -> None:
+def give_up(farm: FarmState) -> int:
     job = farm.patience.run_out(farm.jobs)
     note_abandonment(farm, job)
     farm.work -= farm.jobs.service[job]
     farm.jobs.remove(job)
     farm.waiting -= 1
     farm.pool.shrink(farm.waiting)
+    return job
 
 
 def follow_decision(farm: FarmState) -> None:

@@ -8,8 +8,7 @@ from tracesim.engine.kernel.disciplines.jobs import NO_JOB, Jobs
 from tracesim.engine.kernel.patience import Patience
 from tracesim.engine.kernel.pools.pool import Pool
 
-JOB_COLUMNS = 7  # see recording.log_job
-EVENT_COLUMNS = 11  # see recording.log_event
+EVENT_COLUMNS = 13  # see recording.log_event
 NEVER = 2**62
 
 
@@ -72,17 +71,12 @@ class Shortcut:
         """Leave the farm as the rules would have left it after some of the offer's arrivals."""
 
 
-class FarmState:
-    """A farm at one instant. Times are in ticks."""
+class RunState:
+    """The clock, the supply of jobs and the logs, of a farm or a network. Times are in ticks."""
 
-    def __init__(
-        self, jobs: Jobs, pool: Pool, patience: Patience, shortcut: Shortcut, now: float, steps: int
-    ) -> None:
-        self.jobs, self.pool, self.patience, self.shortcut = jobs, pool, patience, shortcut
-        self.capacity = NEVER
-        self.waiting = 0  # in the discipline's line
-        self.work = 0.0  # service time still owed to the jobs in the system
+    JOB_COLUMNS = 7  # see recording.log_job
 
+    def __init__(self, now: float, steps: int) -> None:
         self.now = now
         self.upcoming = now  # the time of the event before which the kernel last stopped
         self.arrived = 0
@@ -100,14 +94,42 @@ class FarmState:
         self.waits = Log(steps)
         self.job_log = Log(0)
         self.event_log = Log(0)
+
+    def rewind(self, by: float) -> None:
+        """Set every time back."""
+        self.now -= by
+        self.arrivals_from -= by
+        self.extremes.since -= by
+
+
+class FarmState(RunState):
+    """A farm at one instant."""
+
+    def __init__(
+        self, jobs: Jobs, pool: Pool, patience: Patience, shortcut: Shortcut, now: float, steps: int
+    ) -> None:
+        super().__init__(now, steps)
+        self.jobs, self.pool, self.patience, self.shortcut = jobs, pool, patience, shortcut
+        self.capacity = NEVER
+        self.waiting = 0  # in the discipline's line
+        self.work = 0.0  # service time still owed to the jobs in the system
         self.last_started = NO_JOB
         self.last_stopped = NO_JOB
 
     def needs_driver(self) -> bool:
         return self.jobs.count == self.jobs.room or self.pool.setups.needs_lengths()
 
+    def work_rate(self) -> float:
+        """At which `work` is falling."""
+        return float(self.pool.slots.in_use())
+
     def slot_time(self) -> float:
         return self.tally.slot_time if self.pool.slots.each() > 1 else self.tally.busy_time
+
+    def open_window(self, first_counted: int) -> None:
+        self.tally = Tally(first_counted, self.jobs.room)
+        self.by_class.clear()
+        self.pool.setups_begun = self.pool.setups_cancelled = 0
 
     def reserve(self, room: int) -> None:
         """Make room for so many jobs."""
@@ -117,10 +139,7 @@ class FarmState:
         self.tally.time_with += floats(room + 1 - len(self.tally.time_with))
 
     def rewind(self, by: float) -> None:
-        """Set every time back."""
-        self.now -= by
-        self.arrivals_from -= by
+        super().rewind(by)
         self.jobs.rewind(by)
         self.pool.rewind(by)
         self.patience.rewind(by)
-        self.extremes.since -= by

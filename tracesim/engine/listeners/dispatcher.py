@@ -3,26 +3,89 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from math import inf, nan
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.engine.kernel import recording
 from tracesim.engine.kernel.containers import Log
-from tracesim.engine.kernel.state import EVENT_COLUMNS, JOB_COLUMNS, NEVER, Extremes, FarmState
-from tracesim.engine.listeners.rows import SERIES, EventRows, JobRows, Listener, Snapshot
+from tracesim.engine.kernel.state import EVENT_COLUMNS, NEVER, Extremes, FarmState, RunState
+from tracesim.engine.listeners.rows import (
+    SERIES,
+    WORK,
+    Counts,
+    EventRows,
+    JobRows,
+    Listener,
+    Snapshot,
+)
+from tracesim.model import Farm
 from tracesim.workload.blocks import JobStream
 
 Time = TypeVar("Time", float, Floats)
 
 
+class Reading(NamedTuple):
+    """A farm as it is now, in ticks. Those of several stations add up."""
+
+    levels: Floats
+    areas: Floats
+    work_rate: float
+    setups: int
+    cancelled_setups: int
+
+
+def reading_of(farm: Farm, state: FarmState) -> Reading:
+    def series(
+        waiting: float,
+        in_use: float,
+        work: float,
+        busy: float,
+        setup: float,
+        idle: float,
+        wanted: float,
+    ) -> Floats:
+        slots = (0, 0) if farm.is_delay else (in_use, farm.slots * (busy + idle))
+        cost = (farm.price or 0.0) * (busy + setup + idle)
+        work *= farm.speed
+        return np.array(
+            [waiting + in_use, work, busy, setup, idle, in_use, waiting, *slots, cost, wanted]
+        )
+
+    pool, tally, present, in_use = (
+        state.pool,
+        state.tally,
+        state.jobs.count,
+        state.pool.slots.in_use(),
+    )
+    work = max(state.work, 0.0) if present else 0.0
+    times = tally.work_time, tally.busy_time, tally.setup_time, tally.idle_time
+    return Reading(
+        series(
+            present - in_use,
+            in_use,
+            work,
+            pool.slots.busy,
+            pool.setups.size,
+            pool.idle(),
+            pool.wanted(),
+        ),
+        series(tally.waiting_time, state.slot_time(), *times, pool.wanted_time),
+        state.work_rate() * farm.speed,
+        pool.setups_begun,
+        pool.setups_cancelled,
+    )
+
+
 class Dispatcher:
+    _state: Any
+
     def __init__(
-        self, listeners: Sequence[Listener], state: FarmState, stream: JobStream, speed: float
+        self, listeners: Sequence[Listener], state: RunState, stream: JobStream, farm: Farm
     ) -> None:
         self._listeners, self._state = listeners, state
-        self._scale, self._speed = stream.scale, speed
+        self._scale, self._farm, self._speed = stream.scale, farm, farm.speed
         self._exact_origin = stream.origin
         self._origin = float(stream.origin)
         self._stops = [inf] * len(listeners)  # in ticks
@@ -30,7 +93,7 @@ class Dispatcher:
         # The kernel's sums start again when the window opens. These are what they had reached.
         self._earlier_areas, self._earlier_setups = np.zeros(len(SERIES)), (0, 0)
         if any(listener.wants_jobs for listener in listeners):
-            state.job_log = Log(state.steps * JOB_COLUMNS)
+            state.job_log = Log(state.steps * state.JOB_COLUMNS)
         if any(listener.wants_events for listener in listeners):
             state.event_log = Log(state.steps * EVENT_COLUMNS)
         state.extremes = Extremes(any(listener.wants_extremes for listener in listeners))
@@ -67,7 +130,8 @@ class Dispatcher:
     def end(self, is_cut_off: bool) -> None:
         if is_cut_off:
             self._mark(recording.RUN_END)
-            self._report_unfinished()
+            if self._state.job_log.wanted:
+                self._report_unfinished()
         for listener in self._listeners:
             listener.on_end(self._snapshot())
 
@@ -79,10 +143,14 @@ class Dispatcher:
     def pass_on_rows(self) -> None:
         state = self._state
         if state.job_log.size:
-            self._report_jobs(*state.job_log.take().reshape(-1, JOB_COLUMNS).T)
+            self._report_jobs(*state.job_log.take().reshape(-1, state.JOB_COLUMNS).T)
         if state.event_log.size:
             rows = EventRows(*state.event_log.take().reshape(-1, EVENT_COLUMNS).T)
-            rows = rows._replace(time=self.time(rows.time), workload=self._work(rows.workload))
+            rows = rows._replace(
+                time=self.time(rows.time),
+                workload=self._work(rows.workload),
+                work_rate=rows.work_rate * self._speed,
+            )
             for listener in self._listeners:
                 if listener.wants_events:
                     listener.on_events(rows)
@@ -101,39 +169,42 @@ class Dispatcher:
         return ticks * self._speed / self._scale
 
     def _snapshot(self, until: float | None = None) -> Snapshot:
-        state = self._state
-        pool, tally, seen, present = state.pool, state.tally, state.extremes, state.jobs.count
-        work, in_use = self._work(max(state.work, 0.0)) if present else 0.0, pool.slots.in_use()
-        levels = (present, work, pool.slots.busy, pool.setups.size, pool.idle(), in_use)
-        areas = (
-            tally.waiting_time + state.slot_time(),
-            self._work(tally.work_time),
-            *(tally.busy_time, tally.setup_time, tally.idle_time, state.slot_time()),
-            pool.wanted_time,
-        )
+        state, seen, now = self._state, self._state.extremes, self._reading()
+        now.levels[WORK] /= self._scale
+        now.areas[WORK] /= self._scale
         return Snapshot(
             self.time(state.now),
             self.time(state.now if until is None else until),
-            np.array([*levels, pool.wanted()]),
-            self._earlier_areas + np.array(areas) / self._scale,
-            in_use * self._speed,
+            now.levels,
+            self._earlier_areas + now.areas / self._scale,
+            now.work_rate,
             state.arrived,
-            self._earlier_setups[0] + pool.setups_begun,
-            self._earlier_setups[1] + pool.setups_cancelled,
-            (tally.lost if tally.first_counted < NEVER else 0, tally.abandoned),
-            bool(state.drains),
+            self._earlier_setups[0] + now.setups,
+            self._earlier_setups[1] + now.cancelled_setups,
+            self._counts(),
+            bool(state.drains) and state.taken == state.offered,
             (seen.least_jobs, self._work(max(seen.least_work, 0.0))),
             (seen.most_jobs, self._work(seen.most_work)),
         )
 
+    def _reading(self) -> Reading:
+        return reading_of(self._farm, self._state)
+
+    def _counts(self) -> Counts:
+        tally = self._state.tally
+        return Counts(tally.lost if tally.first_counted < NEVER else 0, tally.abandoned)
+
     def _mark(self, kind: int) -> None:
         if self._state.event_log.wanted:
-            recording.log_event(self._state, kind)
+            self._log_event(kind)
             self.pass_on_rows()
+
+    def _log_event(self, kind: int) -> None:
+        recording.log_event(self._state, kind)
 
     def _report_unfinished(self) -> None:
         jobs = self._state.jobs
-        if not (self._state.job_log.wanted and jobs.count):
+        if not jobs.count:
             return
         present = np.ones(len(jobs.free_rows), dtype=bool)
         present[np.asarray(jobs.free_rows)[jobs.count :]] = False
@@ -144,7 +215,7 @@ class Dispatcher:
         self._report_jobs(number, arrival, start, unknown, unknown, outcome, job_class)
 
     def _report_jobs(self, *columns: Floats) -> None:
-        number, arrival, start, departure, wait, outcome, job_class = columns
+        number, arrival, start, departure, wait, outcome, job_class, *of_requests = columns
         rows = JobRows(
             number.astype(np.int64),
             self.time(arrival),
@@ -154,6 +225,7 @@ class Dispatcher:
             (departure - arrival) / self._scale,
             outcome,
             job_class,
+            *of_requests,
         )
         for listener in self._listeners:
             if listener.wants_jobs:

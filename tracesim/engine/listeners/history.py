@@ -7,10 +7,11 @@ import numpy as np
 
 from tracesim.arrays import Floats, Ints
 from tracesim.engine.kernel.recording import ABANDONED
-from tracesim.engine.listeners.rows import SERIES, EventRows, JobRows, Listener, Snapshot
+from tracesim.engine.listeners.rows import SERIES, Counts, EventRows, JobRows, Listener, Snapshot
 
 RANGED = SERIES[:2]
 UNSERVED = ("lost", "abandoned")
+COUNTED = (*Counts._fields, "arrived")
 _MOST_EVENTS = 2_000
 _HEADROOM = 1.05  # so that a run a little longer than expected does not halve its spans
 
@@ -31,6 +32,7 @@ class History(Listener):
         self.gave_up: list[int] = []  # the numbers of those jobs, while there are `events`
         self.edges = np.zeros(1)  # the times between which the spans lie
         self.opened = 0.0  # when measuring began
+        self._unmeasured = math.inf  # arrivals
         self._most = most_spans
         self._start = 0.0
         self._width = _HEADROOM * expected_span / most_spans
@@ -38,7 +40,7 @@ class History(Listener):
         self._least = np.full((len(RANGED), most_spans), np.inf)
         self._greatest = np.zeros((len(RANGED), most_spans))
         self._areas = np.zeros((len(SERIES), most_spans + 1))  # up to each edge
-        self._unserved = np.zeros((len(UNSERVED), most_spans + 1))  # likewise
+        self._counts = np.zeros((len(COUNTED), most_spans + 1))  # likewise
 
     def least(self, series: str) -> Floats:
         return self._least[RANGED.index(series), : len(self.edges) - 1]
@@ -53,9 +55,9 @@ class History(Listener):
         return self.edges[kept], least, np.maximum.reduceat(self.greatest(series), kept[:-1])
 
     def counts(self, fates: Sequence[str], most: int) -> tuple[Floats, list[Floats]]:
-        """Likewise, the jobs that met each of these of `UNSERVED`."""
+        """Likewise, how many there were of each of these of `COUNTED`."""
         kept = self._joined(most)
-        return self.edges[kept], [np.diff(self._unserved[UNSERVED.index(n), kept]) for n in fates]
+        return self.edges[kept], [np.diff(self._counts[COUNTED.index(n), kept]) for n in fates]
 
     def means_between(self, series: str, times: Floats) -> Floats:
         """As if nothing changed within a span."""
@@ -76,7 +78,7 @@ class History(Listener):
         self.next_stop = self._start + self._width
 
     def on_window(self, snapshot: Snapshot) -> None:
-        self.opened = snapshot.time
+        self.opened, self._unmeasured = snapshot.time, snapshot.arrived
 
     def on_jobs(self, rows: JobRows) -> None:
         self.gave_up += rows.number[rows.outcome == ABANDONED].tolist()
@@ -96,7 +98,7 @@ class History(Listener):
         edges = edges[: np.searchsorted(edges, until, side="right")]
         first, self._span = self._span, self._span + len(edges)
         levels, self._areas[:, first + 1 : self._span + 1] = snapshot.at(edges)
-        self._unserved.T[first + 1 : self._span + 1] = snapshot.unserved
+        self._counts.T[first + 1 : self._span + 1] = self._counted(snapshot)
         for spans in (slice(first, self._span), slice(first + 1, self._span + 1)):
             self._include(spans, levels[: len(RANGED)], levels[: len(RANGED)])
         self.next_stop = self._start + self._width * (self._span + 1)
@@ -104,9 +106,12 @@ class History(Listener):
     def on_end(self, snapshot: Snapshot) -> None:
         self._include_extremes(snapshot)
         self._areas[:, self._span + 1] = snapshot.areas
-        self._unserved[:, self._span + 1] = snapshot.unserved
+        self._counts[:, self._span + 1] = self._counted(snapshot)
         starts = self._start + self._width * np.arange(self._span + 1)
         self.edges = np.append(starts, max(snapshot.time, starts[-1]))
+
+    def _counted(self, snapshot: Snapshot) -> tuple[float, ...]:
+        return (*snapshot.counts, max(snapshot.arrived - self._unmeasured, 0))
 
     def _joined(self, most: int) -> Ints:
         spans = len(self.edges) - 1
@@ -127,7 +132,7 @@ class History(Listener):
         self._width *= 2
         self._span //= 2
         half = self._most // 2
-        for totals in (self._areas, self._unserved):
+        for totals in (self._areas, self._counts):
             totals[:, : half + 1] = totals[:, ::2].copy()
         for spans, operation, empty in (
             (self._least, np.minimum, np.inf),

@@ -8,15 +8,18 @@ from numpy.typing import NDArray
 
 from tracesim import limits
 from tracesim.arrays import Floats
-from tracesim.engine.listeners.rows import JobRows, Listener, Snapshot
-from tracesim.engine.setting import Workload
+from tracesim.engine.listeners.rows import JobRows, Listener, Snapshot, VisitRows
+from tracesim.engine.setting import Setting, Workload
+from tracesim.model.network import Network
 from tracesim.workload.blocks import BLOCK_SIZE
+from tracesim.workload.trace import Trace
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _TIMES = ("arrival", "start", "departure", "wait", "response")
-_KEPT = (*_TIMES, "job_class")
-_OUTCOMES = np.array(["", "completed", "lost", "abandoned", "unfinished"], dtype=object)
+_OUTCOMES = np.array(
+    ["", "completed", "lost", "abandoned", "unfinished", "timed_out"], dtype=object
+)
 _PENDING = 0  # the others are one more than in `kernel.recording`
 
 
@@ -61,13 +64,21 @@ class Records(Listener):
 
     def __init__(
         self,
-        workload: Workload,
+        setting: Setting,
         sink: Callable[[Columns], None],
         most_held: limits.Limit = limits.KEPT_JOBS,
     ) -> None:
+        workload = setting.workload
+        self._users = _names_of_users(workload)
         self._classes = np.array(workload.traits.class_names, dtype=object)
         self._clock = workload.clock
-        self._kept = _KEPT if len(self._classes) else _TIMES
+        has = {
+            "job_class": len(self._classes),
+            "attempts": setting.is_routed,
+            "user": setting.is_closed,
+            "server": setting.farm.farms[0].is_numbered,
+        }
+        self._kept = (*_TIMES, *(name for name in has if has[name]))
         self._sink, self._most_held = sink, most_held
         self._next = 0  # the number of the first job not yet passed on
         # A ring: a job's place is its number modulo the length, which is a power of two.
@@ -106,6 +117,12 @@ class Records(Listener):
         }
         if len(self._classes):
             columns["class"] = self._classes[columns.pop("job_class").astype(np.int64)]
+        if "attempts" in columns:
+            columns["attempts"] = columns.pop("attempts").astype(np.int64)
+        if "user" in columns:
+            columns["user"] = self._users[columns.pop("user").astype(np.int64)]
+        if "server" in columns:
+            columns["server"] = _servers(columns.pop("server"))
         if self._clock:
             columns["date"] = self._clock.dates(columns["arrival"])
         return columns
@@ -121,6 +138,45 @@ class Records(Listener):
         self._times = np.tile(self._times, copies)
         held = np.roll(self._outcomes, -(self._next % old))
         self._outcomes = np.roll(np.pad(held, (0, old * (copies - 1))), self._next % (old * copies))
+
+
+class VisitRecords(Listener):
+    """A row for each visit to a station that has ended, in the order in which they did."""
+
+    wants_visits = True
+
+    def __init__(self, network: Network, sink: Callable[[Columns], None]) -> None:
+        self._stations, self._sink = np.array(network.names, dtype=object), sink
+        self._has_servers = any(farm.is_numbered for farm in network.farms)
+        self._has_rows = False
+
+    def on_visits(self, rows: VisitRows) -> None:
+        self._has_rows = True
+        self._sink(
+            {
+                "job": rows.number.astype(np.int64) + 1,
+                "attempt": rows.attempt.astype(np.int64),
+                "station": self._stations[rows.station.astype(np.int64)],
+                **{name: getattr(rows, name) for name in _TIMES[:-1]},
+                "response": rows.departure - rows.arrival,
+                "outcome": _OUTCOMES[rows.outcome.astype(np.int64) + 1],
+                **({"server": _servers(rows.server)} if self._has_servers else {}),
+            }
+        )
+
+    def on_end(self, snapshot: Snapshot) -> None:
+        if not self._has_rows:  # a table with no rows still has its columns
+            self.on_visits(VisitRows(*np.empty((len(VisitRows._fields), 0))))
+
+
+def _names_of_users(workload: Workload) -> NDArray[Any]:
+    if isinstance(workload, Trace) and workload.has_users:
+        return np.array(workload.columns["users"].names, dtype=object)
+    return np.arange(1, (workload.options.users or 0) + 1)
+
+
+def _servers(numbers: Floats) -> Floats:
+    return np.where(numbers > 0, numbers, np.nan)
 
 
 class Kept:

@@ -10,9 +10,9 @@ import numpy as np
 from tracesim.arrays import Floats
 from tracesim.engine.calendar import Calendar
 from tracesim.engine.job_sums import JobSums, grouped, ratio
-from tracesim.engine.kernel.recording import ABANDONED, COMPLETED, LOST
+from tracesim.engine.kernel.recording import ABANDONED, COMPLETED, LOST, TIMED_OUT
 from tracesim.engine.listeners.rows import SERIES, JobRows, Listener, Snapshot
-from tracesim.engine.measures import billed, in_order
+from tracesim.engine.measures import in_order
 from tracesim.engine.setting import Setting
 from tracesim.workload.trace import Trace
 
@@ -54,6 +54,9 @@ class Periods(Listener):
     def __init__(self, setting: Setting, by: object) -> None:
         self._farm, self._calendar = setting.farm, Calendar(setting.workload, by)
         self._exact = isinstance(setting.workload, Trace)
+        self._is_out_of_order = isinstance(setting.workload, Trace) and setting.workload.has_users
+        self._slots = sum(one.servers * one.slots for one in setting.farms if not one.is_unlimited)
+        self._has_price = any(farm.price is not None for farm in setting.farms)
         self._first = 0  # the number of the period in which the window opens
         self._edges: list[_Edge] = []
         self._first_jobs = np.empty(0, np.int64)
@@ -78,13 +81,16 @@ class Periods(Listener):
                 self._closed[at] = self._open.pop(at).metrics()
 
     def on_jobs(self, rows: JobRows) -> None:
-        for place, (response, wait, outcome) in self._by_period(rows):
+        for place, (response, wait, outcome, *attempts) in self._by_period(rows):
             if place == 0:  # they came in the warm-up
                 continue
             sums = self._sums(place - 1)
+            if attempts:
+                sums.retries += int(attempts[0].sum()) - len(outcome)
             if not (completed := outcome == COMPLETED).all():
                 sums.lost += int(np.count_nonzero(outcome == LOST))
                 sums.abandoned += int(np.count_nonzero(outcome == ABANDONED))
+                sums.timed_out += int(np.count_nonzero(outcome == TIMED_OUT))
                 response, wait = response[completed], wait[completed]
             sums.add(response, wait)
 
@@ -100,7 +106,13 @@ class Periods(Listener):
 
     def _by_period(self, rows: JobRows) -> Iterator[tuple[int, list[Floats]]]:
         """Places count from 1. Only the few jobs that outlast their period need sorting out."""
-        columns, latest = (rows.response, rows.wait, rows.outcome), len(self._first_jobs)
+        columns: tuple[Floats, ...] = (rows.response, rows.wait, rows.outcome)
+        latest = len(self._first_jobs)
+        columns += (rows.attempts,) if len(rows.attempts) else ()
+        if self._is_out_of_order:
+            times = [edge.time for edge in self._edges]
+            yield from grouped(np.searchsorted(times, rows.arrival, side="right"), *columns)
+            return
         earlier = np.flatnonzero(rows.number < (self._first_jobs[-1] if latest else 0))
         mixed = int(earlier[-1]) + 1 if len(earlier) else 0
         places = np.searchsorted(self._first_jobs, rows.number[:mixed], side="right")
@@ -124,13 +136,15 @@ class Periods(Listener):
         return self._open[at]
 
     def _over_time(self, start: _Edge, end: _Edge) -> dict[str, float]:
-        farm, length = self._farm, end.time - start.time
+        length = end.time - start.time
         area = dict(zip(SERIES, np.maximum(end.areas - start.areas, 0).tolist(), strict=True))
         return {
             "mean_in_system": ratio(area["in_system"], length),
-            "mean_in_queue": ratio(max(area["in_system"] - area["in_service"], 0.0), length),
-            "utilization": min(ratio(area["in_service"], farm.servers * farm.slots * length), 1.0),
+            "mean_in_queue": ratio(area["in_queue"], length),
+            "utilization": min(ratio(area["in_use"], self._slots * length), 1.0),
+            "occupancy": min(ratio(area["in_use"], area["ready"]), 1.0),
             "setups": end.setups - start.setups,
             "cancelled_setups": end.cancelled_setups - start.cancelled_setups,
-            **billed(farm, area["busy"] + area["setup"] + area["idle"]),
+            "server_time": area["busy"] + area["setup"] + area["idle"],
+            **({"cost": area["cost"]} if self._has_price else {}),
         }

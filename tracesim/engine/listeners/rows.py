@@ -8,12 +8,17 @@ import numpy as np
 
 from tracesim.arrays import Floats, Ints
 
-SERIES = ("in_system", "workload", "busy", "setup", "idle", "in_service", "wanted")
-_WORK = SERIES.index("workload")
+SERIES = (
+    *("in_system", "workload", "busy", "setup", "idle", "in_service", "in_queue"),
+    *("in_use", "ready"),  # slots of servers that are on, but not those of a plain delay
+    "cost",  # for a unit of time
+    "wanted",
+)
+WORK = SERIES.index("workload")
 
 
 class JobRows(NamedTuple):
-    """Jobs in the order in which they left. What has not happened to a job is NaN."""
+    """Jobs, or requests, in the order in which they ended. What has not happened is NaN."""
 
     number: Ints  # in order of arrival, from 0
     arrival: Floats
@@ -23,6 +28,34 @@ class JobRows(NamedTuple):
     response: Floats
     outcome: Floats  # COMPLETED and the others of `kernel.recording`
     job_class: Floats  # a place among the names of the classes
+    # These are empty unless the run has a router.
+    attempts: Floats = np.empty(0)
+    user: Floats = np.empty(0)  # from 0
+    server: Floats = np.empty(0)  # from 1, or 0 where it is not known
+
+
+class VisitRows(NamedTuple):
+    """Visits to stations, in the order in which they ended."""
+
+    number: Floats  # of the request
+    attempt: Floats
+    station: Floats
+    arrival: Floats
+    start: Floats
+    departure: Floats
+    wait: Floats
+    outcome: Floats
+    server: Floats
+
+
+class Counts(NamedTuple):
+    """So far, of the jobs that are measured. Only a router counts the last three."""
+
+    lost: int
+    abandoned: int
+    timed_out: int = 0
+    attempts: int = 0
+    completed: int = 0
 
 
 class EventRows(NamedTuple):
@@ -38,7 +71,9 @@ class EventRows(NamedTuple):
     setup: Floats
     idle: Floats
     in_service: Floats  # the slots in use
+    in_queue: Floats
     wanted: Floats  # by a controller, or NaN
+    work_rate: Floats  # at which the workload is falling
 
 
 class Snapshot(NamedTuple):
@@ -52,7 +87,7 @@ class Snapshot(NamedTuple):
     arrived: int
     setups: int
     cancelled_setups: int
-    unserved: tuple[int, int]  # lost and abandoned, of the jobs that are measured
+    counts: Counts
     is_draining: bool  # no more jobs will arrive
     least: tuple[float, float]  # jobs and workload since the last stop, for `wants_extremes`
     greatest: tuple[float, float]
@@ -61,7 +96,7 @@ class Snapshot(NamedTuple):
         """The levels and the areas, with a column for each of these times up to `lasts_until`."""
         spans = np.maximum(times - self.time, 0.0)
         levels = np.repeat(self.levels[:, None], len(times), axis=1)
-        levels[_WORK] = np.maximum(levels[_WORK] - self.work_rate * spans, 0.0)
+        levels[WORK] = np.maximum(levels[WORK] - self.work_rate * spans, 0.0)
         return levels, self.areas[:, None] + (self.levels[:, None] + levels) / 2 * spans
 
 
@@ -70,6 +105,7 @@ class Listener:
 
     wants_jobs = False
     wants_events = False  # it may stop wanting them
+    wants_visits = False
     wants_extremes = False
     next_stop: Fraction | float = inf  # a time at which it wants a snapshot, before any event then
 
@@ -78,6 +114,9 @@ class Listener:
 
     def on_jobs(self, rows: JobRows) -> None:
         """Some jobs have left. There is at least one."""
+
+    def on_visits(self, rows: VisitRows) -> None:
+        """Some visits to stations have ended."""
 
     def on_events(self, rows: EventRows) -> None:
         """Some events have happened. There is at least one."""

@@ -86,7 +86,7 @@ class RegularTimeline(_StateSampler):
         return instants
 
     def look(self, instants: Floats, events: EventRows) -> None:
-        done = events.in_service * self._setting.farm.speed * (instants - events.time)
+        done = events.work_rate * (instants - events.time)
         now = events._replace(time=instants, workload=np.maximum(events.workload - done, 0.0))
         self._sink(timeline_columns(self._setting, now))
 
@@ -133,17 +133,18 @@ def timeline_columns(setting: Setting, rows: EventRows) -> Columns:
     farm, clock = setting.farm, setting.workload.clock
     counts = (rows.in_system, rows.in_service, rows.busy, rows.setup, rows.idle)
     in_system, in_service, busy, setup, idle = (column.astype(np.int64) for column in counts)
-    columns = {
+    columns: Columns = {
         "time": rows.time,
         "in_system": in_system,
-        "in_queue": in_system - in_service,
+        "in_queue": rows.in_queue.astype(np.int64),
         "workload": rows.workload,
         "busy": busy,
         "setup": setup,
         "idle": idle,
-        "off": farm.servers - busy - setup - idle,
     }
-    if farm.slots > 1:
+    if not any(one.is_unlimited for one in farm.farms):
+        columns["off"] = sum(one.servers for one in farm.farms) - busy - setup - idle
+    if any(one.slots > 1 for one in farm.farms):
         columns["slots_in_use"] = in_service
     if farm.controller:
         columns["wanted"] = rows.wanted.astype(np.int64)

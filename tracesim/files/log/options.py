@@ -72,6 +72,10 @@ _COLUMN = kinds.as_given("COLUMN", "str | int")
 _UNIT = Kind("UNIT", _unit, "str")
 
 
+class FurtherSizes(tuple[str, ...]):
+    """The columns of later stations, in a network whose first has the log's own sizes."""
+
+
 @dataclass(frozen=True)
 class LogOptions:
     """The command line reads these declarations too, so this module loads nothing heavy."""
@@ -149,7 +153,9 @@ class LogOptions:
         kinds.DISTRIBUTION, None, "Draw the sizes, for a log with arrivals only."
     )
     size_columns: tuple[str | int, ...] | None = parameter(
-        Kind("COLUMN", lambda given, option: tuple(dict.fromkeys(given)), "Sequence[str | int]"),
+        Kind(
+            "COLUMN", lambda given, option: type(given)(dict.fromkeys(given)), "Sequence[str | int]"
+        ),
         None,
         "The columns that a network's stations name. It is not an option of the commands.",
     )
@@ -187,7 +193,8 @@ class LogOptions:
     def has_station_sizes(self) -> bool:
         """Whether the first of `size_columns` stands in for the sizes."""
         own = ("service", "service_column", "start_column", "finish_column")
-        return bool(self.size_columns) and not any(map(self._has, own))
+        is_first = self.size_columns and not isinstance(self.size_columns, FurtherSizes)
+        return bool(is_first) and not any(map(self._has, own))
 
     @property
     def named_columns(self) -> list[str]:

@@ -9,10 +9,20 @@ from dataclasses import dataclass, replace
 from tracesim.arrays import Floats
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError, quote
-from tracesim.metrics import METRICS, OF_JOBS, OF_PERIODS, WORST, class_scope, metric_named
+from tracesim.metrics import (
+    METRICS,
+    OF_JOBS,
+    OF_PERIODS,
+    OF_STATIONS,
+    WORST,
+    class_scope,
+    metric_named,
+    station_scope,
+)
 from tracesim.model import Farm
 from tracesim.model.classes import class_named
 from tracesim.model.jobs import JobOptions
+from tracesim.model.network import Network
 from tracesim.model.parameters import parameters_of
 from tracesim.model.words import not_a_metric
 from tracesim.notices import opt
@@ -24,10 +34,21 @@ from tracesim.text import values
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _CONDITION = re.compile(r"(.*[^<>=])(<=|>=|<|>)([^<>=]+)")  # a class's name may hold any sign
 _FIGURE = re.compile(
-    r"(?P<gain>improvement\.)?(?:(?P<worst>worst\.)|class\.(?P<class>.+)\.)?(?P<metric>.*)",
+    r"(?P<gain>improvement\.)?"
+    r"(?:(?P<worst>worst\.)|class\.(?P<class>.+)\.|station\.(?P<station>.+)\.)?(?P<metric>.*)",
     re.IGNORECASE | re.DOTALL,
 )
-_NEEDS = {"observers": opt.observers("RATE"), "within": opt.within("TIME"), "price": opt.price("P")}
+_NEEDS = {
+    "observers": opt.observers("RATE"),
+    "within": opt.within("TIME"),
+    "price": opt.price("P"),
+    "retries": opt.retries("inf"),
+}
+_MEASURED_BY = {
+    "worst": ("period", OF_PERIODS),
+    "class": ("class", OF_JOBS),
+    "station": ("station", OF_STATIONS),
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +59,7 @@ class Measure:
     of_improvement: bool = False
     of_worst: bool = False
     of_class: str | None = None
+    of_station: str | None = None
 
     @classmethod
     def parse(cls, text: str, where: str) -> "Measure":
@@ -48,13 +70,15 @@ class Measure:
         except InputError as error:
             cause = not_a_metric(parts["metric"], parameters_of(Farm) | parameters_of(JobOptions))
             raise (cause or error).at(where) from None
-        figure = cls(name, bool(parts["gain"]), bool(parts["worst"]), parts["class"])
-        known = OF_PERIODS if figure.of_worst else OF_JOBS if figure.of_class else METRICS
-        if name not in known:
-            raise InputError(
-                f"{where}: {name} is not measured by {'period' if figure.of_worst else 'class'}.",
-                f"Choose from: {', '.join(known)}.",
-            )
+        figure = cls(
+            name, bool(parts["gain"]), bool(parts["worst"]), parts["class"], parts["station"]
+        )
+        for group, (part, known) in _MEASURED_BY.items():
+            if parts[group] and name not in known:
+                raise InputError(
+                    f"{where}: {name} is not measured by {part}.",
+                    f"Choose from: {', '.join(known)}.",
+                )
         return figure
 
     @classmethod
@@ -65,6 +89,8 @@ class Measure:
     @property
     def key(self) -> str:
         """Its full name among a row's estimates."""
+        if self.of_station:
+            return station_scope(self.of_station) + self.metric
         scope = WORST if self.of_worst else class_scope(self.of_class) if self.of_class else ""
         return scope + self.metric
 
@@ -77,18 +103,27 @@ class Measure:
                 f"{where}: {self} needs {opt.baseline}, the setting to improve on.",
                 f"Add one, such as {opt.baseline('delayed-off=0.1')}.",
             )
-        given, needs = (
-            {**vars(setting.farm), "observers": observers or None},
-            METRICS[self.metric].needs,
-        )
-        if needs and given[needs] is None:
+        figure, farms, needs = self, setting.farms, METRICS[self.metric].needs
+        if self.of_station is not None:
+            if not isinstance(setting.farm, Network):
+                raise InputError(f"{where}: {self} needs stations.", f"Add {opt.network}.")
+            station = setting.farm.station(self.of_station, where)
+            figure = replace(self, of_station=station.name)
+            farms = (farms[setting.farm.stations.index(station)],)
+        has = {
+            "observers": observers,
+            "within": (farms[0] if self.of_station else setting.farm).within is not None,
+            "price": any(farm.price is not None for farm in farms),
+            "retries": setting.workload.options.retries == math.inf,
+        }
+        if needs and not has[needs]:
             raise InputError(f"{where}: {self.metric} is measured only with {_NEEDS[needs]}.")
         if self.of_worst and not periods:
             raise InputError(
                 f"{where}: {self} needs periods. Add {opt.by}, such as {opt.by('1h')}."
             )
         if self.of_class is None:
-            return self
+            return figure
         if not (names := setting.workload.traits.class_names):
             raise InputError(
                 f"{where}: {self} needs classes. Add {opt.classes} or {opt.class_column}."

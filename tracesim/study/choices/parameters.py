@@ -11,10 +11,12 @@ from typing import Any, TypeAlias
 from tracesim import limits
 from tracesim.engine.setting import Setting, Workload
 from tracesim.errors import InputError, quote
-from tracesim.model import Farm
-from tracesim.model.farm import CONTROLLERS, ON_DEMAND, check_no_rival, controllers_in
+from tracesim.model import Farm, kinds
+from tracesim.model.farm import CONTROLLERS, ON_DEMAND, check_given, check_no_rival, controllers_in
 from tracesim.model.jobs import RandomOptions, ReplayOptions, overridden
+from tracesim.model.network import OF_THE_WHOLE, Network, read_network
 from tracesim.model.parameters import Label, Parameter, option_name, parameters_of, simple
+from tracesim.model.station import KEYS
 from tracesim.model.words import unknown_variable
 from tracesim.notices import opt
 from tracesim.text import values
@@ -29,9 +31,34 @@ Assignments: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # {"load": 0.5
 
 FARM_PARAMETERS = parameters_of(Farm)
 _RANDOM, _REPLAY = parameters_of(RandomOptions), parameters_of(ReplayOptions)
+_MAY_BE_NONE = (*CONTROLLERS, "balance", "speeds", "users")
 _SOME_OF_THE_SERVERS = ("always_on", "spare", "start_on")
+_SHARE_OF_NEXT = Parameter("", kinds.number("SHARE", positive=False), None, "")
 _NAMED = re.compile(r"[A-Za-z]+:")  # begins a distribution, and not a range
 _DASHED_RANGE = re.compile(r"([\d.]+[a-z]*) ?(?:(?<!e)-|\.\.|to) ?([\d.]+[a-z]*)")
+
+
+class _Variables(dict[str, Parameter]):
+    def __missing__(self, name: str) -> Parameter:
+        """A station's key, such as `db.servers`. The network says later whether it has a `db`."""
+        station, _, key = name.partition(".")
+        known = _SHARE_OF_NEXT if key.startswith("next.") else station_keys()[key]
+        return known._replace(name=name, label=f"{station}: {known.label or option_name(key)}")
+
+
+@cache
+def station_keys() -> dict[str, Parameter]:
+    return _with_parts(KEYS, dict(KEYS))
+
+
+def _with_parts(
+    declared: Mapping[str, Parameter], found: dict[str, Parameter]
+) -> dict[str, Parameter]:
+    for owner, one in declared.items():
+        for key, kind in one.kind.parts().items():
+            name = f"{owner}.{key}"
+            found[name] = Parameter(name, kind, None, "", option_name(name))
+    return found
 
 
 @cache
@@ -39,11 +66,23 @@ def variables() -> dict[str, Parameter]:
     """Every parameter that can be varied, and every part of one, such as `service.k`."""
     declared = {**FARM_PARAMETERS, **_RANDOM, **_REPLAY}
     found = {name: one for name, one in declared.items() if one.label}
-    for owner, one in declared.items():
-        for key, kind in one.kind.parts().items():
-            name = f"{owner}.{key}"
-            found[name] = Parameter(name, kind, None, "", option_name(name))
-    return found
+    found["network"] = Parameter("network", kinds.as_given("FILE"), None, "", "Network")
+    return _Variables(_with_parts(declared, found))
+
+
+def is_of_a_station(name: str) -> bool:
+    return name not in variables()
+
+
+def read_set(given: Assignments) -> dict[str, Any]:
+    changes = _by_name(given, opt.set)
+    for name in changes:
+        if not is_of_a_station(name):
+            raise InputError(
+                f"{opt.set} takes a station and its key, and {quote(name)} names no station.",
+                f"Write it like {opt.set('db.servers=4')}.",
+            )
+    return changes
 
 
 def read_vary(given: Assignments) -> dict[str, list[Value]]:
@@ -72,7 +111,7 @@ def baseline_of(point: Mapping[str, Value], baseline: Mapping[str, Value]) -> di
 
 def has_its_servers(farm: Farm, point: Mapping[str, Value]) -> bool:
     """False where more servers would be always on, spare or started than there are."""
-    servers = int(point.get("servers", farm.servers))
+    servers = float(point.get("servers", farm.servers))
     some = (point.get(name, getattr(farm, name)) for name in _SOME_OF_THE_SERVERS)
     return servers < 1 or all(isinstance(count, str) or count <= servers for count in some)
 
@@ -81,7 +120,7 @@ def starting_options(options: Mapping[str, Any], vary: Mapping[str, list[Value]]
     """A command's options with each varied one set, so that it need not be given twice."""
     firsts = {name: column[0] for name, column in vary.items() if "." not in name}
     if "servers" in vary:  # enough for any number of always-on servers that the grid can have
-        firsts["servers"] = max(map(int, vary["servers"]))
+        firsts["servers"] = max(vary["servers"])
     firsts |= {name: 0 for name in _SOME_OF_THE_SERVERS if name in vary}
     # Only a farm with no controller can hold a timer, for the rows that have none.
     firsts |= {name: "none" for name in CONTROLLERS if "none" in vary.get(name, ())}
@@ -103,7 +142,14 @@ def changed(farm: Farm, workload: Workload, changes: Mapping[str, Value]) -> Set
     """The setting in which these parameters have these values."""
     of_farm: dict[str, Any] = {}
     of_jobs: dict[str, Any] = {}
-    for name in sorted(changes, key=lambda name: "." in name):  # a whole before its parts
+    if "network" in changes:
+        whole = {name: getattr(farm, name) for name in OF_THE_WHOLE}
+        farm = read_network(changes["network"]).replace(**whole)
+    for name in sorted(changes.keys() - {"network"}, key=lambda name: ("." in name, name)):
+        if is_of_a_station(name):
+            _check_has_stations(farm, name)
+            of_farm[name] = changes[name]
+            continue
         owner, _, key = name.partition(".")
         target = of_farm if owner in FARM_PARAMETERS else of_jobs
         if target is of_jobs:
@@ -123,16 +169,19 @@ def changed(farm: Farm, workload: Workload, changes: Mapping[str, Value]) -> Set
         target[owner] = whole.with_parameter(key, changes[name])
     check_no_rival(controllers_in({**vars(farm), **of_farm})[:1], of_farm.keys() & set(ON_DEMAND))
     farm = farm.replace(**of_farm)
-    if farm.servers != of_farm.get("servers", farm.servers):  # to a farm, 1 is as good as not given
-        raise InputError(
-            f"{opt.schedule} wants {farm.servers} servers, but servers is 1. Raise it."
-        )
+    check_given(farm, {name: of_farm[name] for name in ("servers",) if name in of_farm})
     return Setting(farm, workload.replace(**of_jobs) if of_jobs else workload)
 
 
 def value_in(setting: Setting, name: str) -> Value | None:
     """The value that a parameter has in a setting, or None if it has none."""
     owner, _, key = name.partition(".")
+    if is_of_a_station(name) and isinstance(setting.farm, Network):
+        key, _, part = key.partition(".")
+        held = setting.farm.station(owner, opt.baseline).value_of(key)
+        if part:
+            return dict(held if key == "next" else getattr(held, "parameters", {})).get(part)
+        return _simple(key, held)
     if not key:
         return setting.to_dict().get(name)
     whole = _whole(setting.farm, setting.workload, owner)
@@ -154,13 +203,31 @@ def _by_name(given: Assignments, option: str) -> dict[str, Any]:
     for written, value in pairs:
         name = str(written).strip().lower().lstrip("-").replace("-", "_")
         if name not in variables():
-            raise unknown_variable(f"{option} parameter", written, variables())
+            name = _of_a_station(str(written).strip(), option)
         if name in by_name:
             raise InputError(f"{option} names {option_name(name)} twice. Keep one.")
         by_name[name] = value
     if not by_name:
         raise InputError(f"{option} is needed. Write it like {_example(option)}.")
     return by_name
+
+
+def _of_a_station(written: str, option: str) -> str:
+    station, _, key = written.partition(".")
+    key = key.lower().replace("-", "_")
+    if key in station_keys() or key.startswith("next."):
+        return f"{station}.{key}"
+    if key and station.lower().replace("-", "_") not in variables() and station != "power":
+        raise unknown_variable(f"{option} key of the station {quote(station)},", key, KEYS)
+    raise unknown_variable(f"{option} parameter", written, variables())
+
+
+def _check_has_stations(farm: Farm, name: str) -> None:
+    if not isinstance(farm, Network):
+        raise InputError(
+            f"{quote(name)} names a station, but there is only one farm.",
+            f"Add {opt.network}, or leave out what comes before the dot.",
+        )
 
 
 def _split(text: str, option: str) -> tuple[str, str]:
@@ -228,13 +295,20 @@ def _range(text: str, where: str) -> list[float]:
 
 def _value(name: str, given: Any, option: str) -> Value:
     value = variables()[name].read(given, f"{option} {option_name(name)}")
+    if name.endswith((".calls", ".next")):  # the station reads these again
+        return str(given)
     if name == "schedule" and value and value.file:  # so that it is known for an input
         return str(value.file)
     if isinstance(value, FromScipy) or type(value) is Values:
         label = Label(value)
         label.value = value
         return label
-    return "none" if value is None and name in ("schedule", "autoscale") else simple(value)
+    return _simple(name, value)
+
+
+def _simple(name: str, value: Any) -> Value:
+    is_absent = value is None and name.rpartition(".")[2] in _MAY_BE_NONE
+    return "none" if is_absent else simple(value)
 
 
 def _check_applies(workload: Workload, owner: str, key: str, changes: Mapping[str, Value]) -> None:

@@ -8,15 +8,17 @@ from typing import Any, Unpack
 
 from tracesim.engine.setting import Workload
 from tracesim.errors import InputError, check_path, quote
-from tracesim.files.log.options import LogOptions
+from tracesim.files.log.options import FurtherSizes, LogOptions
 from tracesim.files.log.sources import is_log
 from tracesim.files.outputs import PathLike
 from tracesim.keywords import ModelKeywords
 from tracesim.model import Farm
-from tracesim.model.farm import check_no_rival, check_room_for, controllers_in
-from tracesim.model.jobs import RandomOptions, ReplayOptions
-from tracesim.model.parameters import parameters_of
+from tracesim.model.farm import check_given, check_no_rival, controllers_in
+from tracesim.model.jobs import RandomOptions, ReplayOptions, no_arrivals
+from tracesim.model.network import Network, read_network
+from tracesim.model.parameters import option_name, parameters_of
 from tracesim.notices import opt
+from tracesim.study.choices.parameters import read_set
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
 
@@ -25,8 +27,14 @@ _FARM = (*parameters_of(Farm),)
 _RANDOM = ("queue", *parameters_of(RandomOptions))
 _REPLAY = ("service", *parameters_of(ReplayOptions))
 _READING = (*parameters_of(LogOptions),)
+_SIZES = ("service", "service_rate", "service_column", "finish_column")
+_AT_THE_ENTRY = {
+    "service": _SIZES,
+    "service_column": _SIZES,
+    "patience": ("patience", "patience_column"),
+}
 _FOLDER = ("gaps", "decimal", "time_format")
-_KENDALL = re.compile(r"(M|D|E\d{1,9}|GI?)/(M|D|E\d{1,9}|GI?)/(\d{1,30})(?:/(\d{1,30}|INF))?")
+_KENDALL = re.compile(r"(M|D|E\d{1,9}|GI?)/(M|D|E\d{1,9}|GI?)/(\d{1,30}|INF|∞)(?:/(\d{1,30}|INF))?")
 
 
 def scenario(source: Any = None, **options: Unpack[ModelKeywords]) -> tuple[Farm, Workload]:
@@ -44,11 +52,14 @@ def built_on(farm: Farm | None, source: Any, options: Mapping[str, Any]) -> tupl
     given = {name: value for name, value in options.items() if value is not None}
     if isinstance(source, Farm):
         raise InputError("A Farm is not a source of jobs. Pass it to simulate(farm, workload).")
-    if "queue" in given and (farm or isinstance(source, RandomWorkload)):
+    if "queue" in given and (farm or "network" in given or isinstance(source, RandomWorkload)):
         raise InputError(
             f"{opt.queue} makes a farm and jobs of its own. Give it alone, or leave it out."
         )
+    farm = _network(farm, source, given)
     if source is None or isinstance(source, RandomWorkload):
+        if "arrival" in given and parameters_of(RandomOptions)["users"].read(given.get("users")):
+            raise no_arrivals("arrival")
         _allow(given, (*_FARM, *_RANDOM), "is for a trace or a log, and none was given")
         if source is None:
             return _random(farm, given)
@@ -56,6 +67,46 @@ def built_on(farm: Farm | None, source: Any, options: Mapping[str, Any]) -> tupl
     _allow(given, (*_FARM, *_REPLAY, *_READING), "is for random jobs, not for a trace or a log")
     farm, trace = _replayed(farm, source, given)
     return farm, _changed(trace, _among(given, _REPLAY))
+
+
+def _network(farm: Farm | None, source: Any, given: dict[str, Any]) -> Farm | None:
+    """Takes its options out of those that were given, and adds what its log must be read for."""
+    network, changes = given.pop("network", farm), given.pop("set", None)
+    if network is not farm:
+        network = read_network(network)
+    if not isinstance(network, Network):
+        if changes:
+            raise InputError(
+                f"{opt.set} changes the stations of a network.",
+                f"Add {opt.network}, or give a farm's option by itself, as in {opt.servers(4)}.",
+            )
+        return farm
+    network = network.replace(**read_set(changes)) if changes else network
+    entry = network.entry
+    for key, rivals in _AT_THE_ENTRY.items():
+        if getattr(entry, key) is not None and (
+            rival := next((r for r in rivals if r in given), "")
+        ):
+            raise InputError(
+                f"{entry.place} has its own {option_name(key)}, so {opt[rival]} has no meaning.",
+                f"Leave it out, or give {opt.set(f'{entry.name}.{option_name(key)}=...')}.",
+            )
+    if source is None and not (entry.service or entry.service_column or "service" in given):
+        raise InputError(
+            f"{entry.place} does not say how long a visit takes.",
+            'Add service = "exp:mean=0.1", or give a log.',
+        )
+    if source is None and not given.keys() & {"arrival", "arrival_rate", "load", "users"}:
+        raise InputError(
+            f"{opt.network} needs requests.",
+            f"Add {opt.arrival_rate} or {opt.users}, or give a log.",
+        )
+    is_listed = isinstance(source, list | tuple) and len(source) == 1
+    if not isinstance(source, Workload | None) and is_log(source[0] if is_listed else source):
+        given |= {"service": entry.service} if entry.service else {}
+        if columns := network.size_columns:
+            given["size_columns"] = columns if entry.service_column else FurtherSizes(columns)
+    return network
 
 
 def _replayed(farm: Farm | None, source: Any, given: dict[str, Any]) -> tuple[Farm, Trace]:
@@ -85,8 +136,7 @@ def _farm(base: Farm, given: dict[str, Any]) -> Farm:
     check_no_rival(controllers_in(given), given)
     changes = _among(given, _FARM)
     farm = base.replace(**changes) if changes else base
-    if farm.schedule and "servers" in given:
-        check_room_for(farm.schedule, parameters_of(Farm)["servers"].read(given["servers"]))
+    check_given(farm, {name: given[name] for name in ("servers",) if name in given})
     return farm
 
 
@@ -94,6 +144,8 @@ def _random(farm: Farm | None, given: dict[str, Any]) -> tuple[Farm, RandomWorkl
     base = _kendall(given) if "queue" in given else dict(REFERENCE_FARM)
     if "schedule" in controllers_in(given) and "queue" not in given:
         del base["servers"]
+    if "queue" not in given and parameters_of(Farm)["balance"].read(given.get("balance")):
+        del base["delayed_off"], base["setup"]  # which a balancer's servers cannot have
     farm = _farm(farm or Farm(**_among(base, _FARM)), given)
     return farm, RandomWorkload(**_among(base | given, _RANDOM[1:]))
 
@@ -103,11 +155,11 @@ def _kendall(given: dict[str, Any]) -> dict[str, Any]:
     match = _KENDALL.fullmatch(text.upper().replace(" ", ""))
     if not match:
         raise _not_kendall(text)
-    if not given.keys() & {"arrival", "arrival_rate", "load"}:
+    if not given.keys() & {"arrival", "arrival_rate", "load", "users"}:
         raise InputError(
             f"{opt.queue(text)} needs the rate of arrivals. Add {opt.arrival_rate} or {opt.load}."
         )
-    base = {"servers": match[3], "capacity": match[4]}
+    base = {"servers": match[3].lower(), "capacity": match[4]}
     for option, letter in (("arrival", match[1]), ("service", match[2])):
         if letter.startswith("G") and option not in given:
             raise InputError(
@@ -146,7 +198,7 @@ def reference_parts(options: Mapping[str, Any]) -> str:
     given = {name: value for name, value in options.items() if value is not None}
     parts = {"setup": "a setup of 5", "delayed_off": "delayed-off 0.1", "service": "Erlang sizes"}
     taken = [words for name, words in parts.items() if name not in given]
-    if "queue" in given or not taken:
+    if given.keys() & {"queue", "network", "balance"} or not taken:
         return ""
     servers = given.get("servers", REFERENCE_FARM["servers"])
     return (
@@ -166,7 +218,7 @@ def _folder(farm: Farm | None, source: PathLike, given: dict[str, Any]) -> tuple
 def _farm_for(source: Any, base: Farm | None, given: dict[str, Any]) -> Farm:
     """For jobs that bring no farm along."""
     farm = _farm(base or Farm(), given)
-    if base or "servers" in given or farm.schedule:
+    if base or "servers" in given or farm.schedule or farm.speeds:
         return farm
     if isinstance(source, Trace) and source.source.pool:
         return _farm(Farm(), source.source.pool.as_farm(given) | given)

@@ -145,7 +145,7 @@ def describe(
     blocks = list(stream.blocks)
     if not blocks:
         raise InputError("No job was drawn, so there is nothing to describe. Use a longer log.")
-    arrivals, services, _, classes = map(np.concatenate, zip(*blocks, strict=True))
+    arrivals, services, _, classes, _ = map(np.concatenate, zip(*blocks, strict=True))
     del blocks
     sizes, demand = trace.services, Demand(arrivals, services)
     closes = max(stream.opens + span * stream.scale, arrivals[-1]) if is_counted else arrivals[-1]

@@ -45,6 +45,10 @@ class Study(StudyResult):
         return self.row.classes
 
     @property
+    def stations(self) -> dict[str, dict[str, Estimate]]:
+        return self.row.stations
+
+    @property
     def periods(self) -> list[Period]:
         return self.row.periods
 

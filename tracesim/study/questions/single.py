@@ -9,10 +9,9 @@ import numpy as np
 
 from tracesim import limits
 from tracesim.arrays import Floats
-from tracesim.engine.driver import Simulation
 from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.history import History
-from tracesim.engine.listeners.job_order import Columns, Departures, Kept, Records
+from tracesim.engine.listeners.job_order import Columns, Departures, Kept, Records, VisitRecords
 from tracesim.engine.listeners.periods import Period, Periods, period_table
 from tracesim.engine.listeners.rows import Listener
 from tracesim.engine.listeners.timeline import (
@@ -23,6 +22,7 @@ from tracesim.engine.listeners.timeline import (
     check_timeline,
 )
 from tracesim.engine.measures import Measures, in_order
+from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting, Workload
 from tracesim.engine.supply import jobs_for_a_lone_run
 from tracesim.errors import InputError
@@ -30,10 +30,11 @@ from tracesim.files.departures import DepartureFiles
 from tracesim.files.outputs import TABLE_ENDINGS, Outputs, PathLike
 from tracesim.files.tables import table_sink
 from tracesim.formulas import Theory, theory_or_none
-from tracesim.metrics import class_scope
+from tracesim.model.network import Network
 from tracesim.model.schedule import DAY
 from tracesim.notices import Notice, opt
 from tracesim.study.questions.results import FarmResult
+from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.model_warnings import model_warnings
 from tracesim.study.replications.options import warmup_option
 from tracesim.study.replications.pilots import split_pilots
@@ -58,6 +59,17 @@ class Run(FarmResult):
     periods: list[Period]  # with `by`
     _measures: Measures
     _history: History | None
+    visits: Columns | None = None  # a row for each visit to a station, where they were kept
+
+    @property
+    def stations(self) -> dict[str, dict[str, float]]:
+        """Of a network: by name, the metrics of each station's visits."""
+        return {name: own.metrics for name, own in self._measures.stations.items()}
+
+    @property
+    def server_loads(self) -> Floats:
+        """With a balancer, speeds or cores: the share of time that each server had a job."""
+        return self._measures.server_loads
 
     @property
     def departures(self) -> Floats | None:
@@ -69,8 +81,8 @@ class Run(FarmResult):
         if self.periods:
             return period_table(self.periods)
         table = {name: [value] for name, value in self.metrics.items()}
-        for job_class, metrics in self.classes.items():
-            table |= {class_scope(job_class) + name: [value] for name, value in metrics.items()}
+        for scope, own in self._measures.scopes.items():
+            table |= {scope + name: [value] for name, value in own.metrics.items()}
         return table
 
     def to_dict(self) -> dict[str, Any]:
@@ -80,6 +92,8 @@ class Run(FarmResult):
             "state_probabilities": self.state_probabilities.tolist(),
             "theory": self.theory.metrics if self.theory else None,
             **({"classes": self.classes} if self.classes else {}),
+            **({"stations": self.stations} if self.stations else {}),
+            **({"server_loads": self.server_loads.tolist()} if len(self.server_loads) else {}),
             **({"periods": [one.to_dict() for one in self.periods]} if self.periods else {}),
         }
 
@@ -92,6 +106,7 @@ def run_once(
     observers: float | str | None = None,
     by: float | str | None = None,
     records: bool | PathLike = False,
+    visits: bool | PathLike = False,
     timeline: bool | PathLike = False,
     every: float | str | None = None,
     departures: DepartureFiles | None = None,
@@ -111,6 +126,7 @@ def run_once(
     picture = History(span, jobs, _spans_for(workload)) if history else None
     periods = None if by is None else Periods(setting, by)
     kept_records = Kept(limits.KEPT_JOBS, "records")
+    kept_visits = Kept(limits.KEPT_JOBS, "visits")
     kept_timeline = Kept(limits.KEPT_TIMELINE_ROWS, "timeline")
     keep_records = keep_records or records is True
 
@@ -125,10 +141,19 @@ def run_once(
             listeners.append(Departures(departures.add))
         if keep_records:
             kept_records.expect(jobs)
-            listeners.append(Records(workload, kept_records))
+            listeners.append(Records(setting, kept_records))
         if not isinstance(records, bool):
             most_held = limits.KEPT_JOBS if isinstance(workload, Trace) else limits.HELD_RECORDS
-            listeners.append(Records(workload, sink(records, jobs), most_held))
+            listeners.append(Records(setting, sink(records, jobs), most_held))
+        if visits is not False:
+            if not isinstance(farm, Network):
+                raise InputError(
+                    f"{opt.visits} lists visits to stations.",
+                    f"Add {opt.network}, or use {opt.records}.",
+                )
+            rows = jobs * sum(flow.visits for flow in setting.flows.stations)
+            take = kept_visits.expect(rows) if visits is True else sink(visits, rows)
+            listeners.append(VisitRecords(farm, take))
         if timeline is not False:
             step = None if every is None else values.duration(every, opt.every, positive=True)
             check_timeline(rows := span / step if step else 2 * jobs)
@@ -143,7 +168,7 @@ def run_once(
                 f"{opt.every} sets the step of a timeline. Add {opt.timeline('FILE')}."
             )
         cut, warnings = _find_warmup(setting, warmup, progress)
-        measures = Simulation(
+        measures = simulation_for(setting)(
             setting,
             jobs_for_a_lone_run(setting),
             kernel_for(setting, jobs),
@@ -163,7 +188,8 @@ def run_once(
                 "Use replicate.",
             )
         )
-    if np.isnan(metrics["mean_response"]):
+    warnings += storm_warnings(metrics)
+    if np.isnan(metrics["mean_response"]) and not metrics.get("p_storm"):
         warnings.append(
             Notice(
                 "no-job-completed",
@@ -184,6 +210,7 @@ def run_once(
         periods.periods if periods else [],
         measures,
         picture,
+        kept_visits.columns() if visits is True else None,
     )
 
 

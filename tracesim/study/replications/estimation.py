@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from tracesim.engine.setting import Setting
-from tracesim.metrics import METRICS, WORST, split_scope
+from tracesim.metrics import METRICS, WORST, split_scope, station_scope
+from tracesim.model import Farm
+from tracesim.model.network import Network
 from tracesim.stats.intervals import Estimate, around_the_first, differences, estimates
 from tracesim.stats.pooling import Pooled
 from tracesim.stats.rare import clump_interval
@@ -18,6 +20,7 @@ PERCENTILE = re.compile(r"p(\d+)_(response|wait)")
 _LEAST_CLUMP = 10  # jobs
 _USUAL_WAITING = 0.05  # the share of jobs, from which on waits are not rare
 _LOSSES, _GIVING_UP = ("lost", "p_loss"), ("abandoned", "p_abandon")
+_TIMING_OUT = ("timed_out", "wasted_work")
 _WAITING = ("p_wait", "mean_wait", "mean_in_queue")
 _IDLENESS = ("p_idle", "observed_p_idle")
 
@@ -132,7 +135,7 @@ class Estimation:
     def per_job(self, key: str) -> float:
         """What one more job with the event would add to a run's figure, or 0 if none can come."""
         scope, name = split_scope(key)
-        if not self._can_happen(name):
+        if not self._can_happen(scope, name):
             return 0.0
         if METRICS[name].quantity == "count":
             return 1.0
@@ -178,17 +181,33 @@ class Estimation:
         values = np.nan_to_num(self.outcomes.values)
         return bool((values == values[0]).all())
 
-    def _can_happen(self, name: str) -> bool:
-        farm, workload = self.setting.farm, self.setting.workload
-        most_jobs = farm.capacity or math.inf
-        if isinstance(workload, Trace) and not workload.is_varied:
-            most_jobs = min(most_jobs, len(workload))
-        can_wait = bool(farm.mean_setup or farm.controller) or most_jobs > farm.servers * farm.slots
-        can_lose = farm.capacity is not None
+    def _can_happen(self, scope: str, name: str) -> bool:
+        setting, workload = self.setting, self.setting.workload
+        can_time_out = bool(workload.options.timeout)
+        farms = setting.farms
+        if isinstance(setting.farm, Network) and scope.startswith("station."):
+            farms = (farms[list(map(station_scope, setting.farm.names)).index(scope)],)
+            can_time_out = False
+        most_jobs = math.inf if can_time_out else workload.options.users or math.inf
+        if isinstance(workload, Trace) and not (workload.is_varied or setting.is_routed):
+            most_jobs = len(workload)
+        can_wait = bool(workload.options.retries) or any(_can_wait(one, most_jobs) for one in farms)
+        can_lose = any(farm.capacity is not None for farm in farms)
+        if name in _TIMING_OUT:
+            return can_time_out
+        if name == "p_fail":
+            return can_lose or can_time_out or (can_wait and setting.jobs_give_up)
         if name in _LOSSES:
             return can_lose
         if name in _GIVING_UP:
             return can_wait and self.setting.jobs_give_up
         if name == "service_level":
-            return can_wait or can_lose
+            return can_wait or can_lose or can_time_out
         return name in _IDLENESS or (name in _WAITING and can_wait)
+
+
+def _can_wait(farm: Farm, most_jobs: float) -> bool:
+    is_crowded = min(most_jobs, farm.capacity or math.inf) > farm.servers * farm.slots
+    return bool(farm.mean_setup or farm.controller or farm.balance) or (
+        is_crowded and not farm.is_unlimited
+    )

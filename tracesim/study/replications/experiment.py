@@ -141,7 +141,8 @@ class Experiment:
             return self.options.warmup
         # The start of a log, or of a schedule, is part of the question.
         has_a_start = (
-            isinstance(one.workload, Trace) or one.farm.schedule for one in self.settings
+            isinstance(one.workload, Trace) or any(farm.schedule for farm in one.farms)
+            for one in self.settings
         )
         return 0 if any(has_a_start) else "auto"
 

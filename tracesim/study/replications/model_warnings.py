@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence, Sized
 
 from tracesim.engine.setting import Setting
+from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
+from tracesim.study.replications.client_warnings import idle_options
 from tracesim.workload.trace import Trace
 
 _SUSPICIOUSLY_LIGHT = 1e-3  # reading milliseconds as seconds puts any stable load below this
@@ -22,6 +24,7 @@ def model_warnings(settings: Sequence[Setting], replications: int = 1) -> list[N
         *_overload(settings),
         *_price_by_the_second(settings),
         *_unused_priority(settings),
+        *idle_options(settings),
         *_shuffled_hours(settings),
         *_crowded_copies(settings),
         *_period(settings, replications),
@@ -37,7 +40,7 @@ def _overload(settings: Sequence[Setting]) -> list[Notice]:
     if not overloaded:
         return []
     subject = (
-        f"The load is {settings[0].lasting_load:.4g}"
+        f"The load{_at_the_bottleneck(settings[0])} is {settings[0].lasting_load:.4g}"
         if len(settings) == 1
         else f"The load is 1 or more in {some_of(overloaded, settings)}"
     )
@@ -50,6 +53,12 @@ def _overload(settings: Sequence[Setting]) -> list[Notice]:
     ]
 
 
+def _at_the_bottleneck(setting: Setting) -> str:
+    if isinstance(setting.farm, Network):
+        return f" of {setting.farm.names[setting.loads.index(setting.load)]}"
+    return " of the slowest server" if setting.farm.speeds and setting.load < 1 else ""
+
+
 def _wrong_unit(settings: Sequence[Setting]) -> list[Notice]:
     trace = settings[0].workload
     loads = [setting.load for setting in settings]
@@ -59,7 +68,9 @@ def _wrong_unit(settings: Sequence[Setting]) -> list[Notice]:
     if load == 0 or _SUSPICIOUSLY_LIGHT <= load < 1:
         return []
     setting, is_near = settings[loads.index(load)], 1 <= load < _SUSPICIOUSLY_HEAVY
-    if (is_near and setting.jobs_give_up) or (load < 1 and _has_only_a_ceiling(setting)):
+    if (is_near and (setting.jobs_give_up or setting.is_closed)) or (
+        load < 1 and _has_only_a_ceiling(setting)
+    ):
         return []
     farm, is_bare = setting.farm, trace.source.has_bare_sizes
     smaller = (("ms", 1e3), ("us", 1e6), ("ns", 1e9))
@@ -96,8 +107,8 @@ def _wrong_unit(settings: Sequence[Setting]) -> list[Notice]:
         ]
     effect = "some jobs are never served" if setting.is_bounded else "there is no steady state"
     fact = (
-        f"The log's offered load is {load:,.4g}: more work arrives than the servers can do, so "
-        f"{effect}.{cause}"
+        f"The log's offered load{_at_the_bottleneck(setting)} is {load:,.4g}: more work arrives "
+        f"than the servers can do, so {effect}.{cause}"
     )
     return [Notice("log-overloads", fact, advice)]
 
@@ -105,6 +116,8 @@ def _wrong_unit(settings: Sequence[Setting]) -> list[Notice]:
 def _has_only_a_ceiling(setting: Setting) -> bool:
     """A platform's limit is far above what it runs, so only the work itself can surprise."""
     farm = setting.farm
+    if all(one.is_unlimited for one in setting.farms):
+        return True
     slots, is_elastic = farm.servers * farm.slots, farm.autoscale or farm.delayed_off < math.inf
     return bool(is_elastic) and slots >= _A_CEILING and setting.load * slots > _SUSPICIOUSLY_LIGHT
 

@@ -11,7 +11,7 @@ import numpy as np
 from tracesim.arrays import Floats, Ints
 from tracesim.engine.listeners.periods import Period
 from tracesim.engine.measures import Measures
-from tracesim.metrics import HIGHER_IS_BETTER, WORST, class_scope
+from tracesim.metrics import HIGHER_IS_BETTER, WORST
 from tracesim.stats.pooling import sketch_ranks
 
 Key = TypeVar("Key")
@@ -43,7 +43,7 @@ class Outcomes:
         sketched: bool,
     ) -> Self:
         figures, sketches, resolution = measures.metrics | dict(observed), {}, 0.0
-        scopes = {class_scope(name): own for name, own in measures.classes.items()}
+        scopes = measures.scopes
         for scope, own in scopes.items():
             figures |= {scope + name: value for name, value in own.metrics.items()}
         for scope, own in {"": measures, **scopes}.items() if sketched else ():

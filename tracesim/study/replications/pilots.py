@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tracesim.arrays import Floats
-from tracesim.engine.driver import Simulation
 from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.rows import JobRows, Listener
+from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting
 from tracesim.stats.transient import MSER_BATCH, mser
 from tracesim.study.replications.tasks import MOST_SHARED_JOBS, drawn, with_the_same_jobs
@@ -55,7 +55,9 @@ class Pilots:
                 if is_shared and key not in kept:
                     kept[key] = drawn(pilot.stream(number))
                 stream = kept.get(key) or pilot.stream(number)
-                Simulation(pilot, stream, kernel, listeners=[listener], checkpoint=count).play()
+                simulation_for(pilot)(
+                    pilot, stream, kernel, listeners=[listener], checkpoint=count
+                ).play()
                 done += length
 
         def count(arrived: int) -> None:

@@ -10,8 +10,9 @@ from tracesim.arrays import Floats
 from tracesim.engine.listeners.periods import Period
 from tracesim.engine.setting import Workload
 from tracesim.formulas import Theory, theory_or_none
-from tracesim.metrics import METRICS, WORST, class_scope, split_scope
+from tracesim.metrics import METRICS, WORST, class_scope, split_scope, station_scope
 from tracesim.model import Farm
+from tracesim.model.network import Network
 from tracesim.results import Result
 from tracesim.stats.intervals import Estimate, estimate_columns
 from tracesim.study.replications.estimation import Estimation
@@ -41,6 +42,12 @@ class Row(Result):
         """By name, the metrics that concern jobs."""
         names, found = self.workload.traits.class_names, self.estimation.estimates
         return {name: _scoped(found, class_scope(name)) for name in names}
+
+    @property
+    def stations(self) -> dict[str, Estimates]:
+        """Of a network: by name, the metrics of each station's visits."""
+        names = self.farm.names if isinstance(self.farm, Network) else ()
+        return {name: _scoped(self.estimation.estimates, station_scope(name)) for name in names}
 
     @cached_property
     def periods(self) -> list[Period]:
@@ -87,7 +94,8 @@ class Row(Result):
 
     def _scopes(self) -> dict[str, Any]:
         classes = {name: _as_dicts(own) for name, own in self.classes.items()}
-        scopes = {"classes": classes, "worst": _as_dicts(self.worst)}
+        stations = {name: _as_dicts(own) for name, own in self.stations.items()}
+        scopes = {"classes": classes, "stations": stations, "worst": _as_dicts(self.worst)}
         return {name: figures for name, figures in scopes.items() if figures}
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tracesim.engine.driver import Simulation
 from tracesim.engine.errors import NoJobLeft
 from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.periods import Periods
 from tracesim.engine.listeners.timeline import Observers
+from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting
 from tracesim.engine.supply import LARGE_BLOCK
 from tracesim.study.replications.outcomes import Outcomes
@@ -64,7 +64,7 @@ class Replications:
         plan, seed = self.plan, setting.workload.seed
         observers = Observers(plan.observers, seed, stream.replication) if plan.observers else None
         periods = Periods(setting, plan.by) if plan.by else None
-        simulation = Simulation(
+        simulation = simulation_for(setting)(
             setting,
             stream,
             kernel_for(setting, self.jobs),

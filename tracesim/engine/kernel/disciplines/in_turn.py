@@ -1,5 +1,6 @@
 """Disciplines under which a job keeps its server to the end: fifo, lifo, sjf and priority."""
 
+from array import array
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +18,12 @@ class InTurn(Jobs):
 
     def next_end(self) -> float:
         return self.running.least_key()
+
+    def next_to_end(self) -> int:
+        return self.running.winner()
+
+    def end_ties_by(self, turn: "array[int]") -> None:
+        self.running.number = turn
 
     def serve(self, job: int, now: float, server: int) -> None:
         self.start[job] = now

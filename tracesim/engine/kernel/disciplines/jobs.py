@@ -1,5 +1,6 @@
 """The jobs in the system, and what the rules ask of a discipline."""
 
+from array import array
 from math import inf
 
 import numpy as np
@@ -43,6 +44,20 @@ class Jobs:
     def next_end(self) -> float:
         """When the next job will end, or inf."""
         raise NotImplementedError
+
+    def next_to_end(self) -> int:
+        raise NotImplementedError
+
+    def end_ties_by(self, turn: "array[int]") -> None:
+        """Jobs that end together go by this column, and not in order of arrival."""
+        raise NotImplementedError
+
+    def work_rate(self, in_service: int) -> float:
+        return float(in_service)
+
+    def number_of_server(self, job: int) -> int:
+        """From 1, where servers are told apart."""
+        return 0
 
     def serve(self, job: int, now: float, server: int) -> None:
         """A free slot takes a job that is not in the line."""

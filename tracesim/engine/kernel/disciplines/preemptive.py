@@ -1,5 +1,6 @@
 """Disciplines under which a new job can take another's server: lcfs-pr, srpt and priority-pr."""
 
+from array import array
 from collections.abc import Sequence
 from math import inf
 from typing import Any
@@ -28,6 +29,12 @@ class Preemptive(Jobs):
 
     def next_end(self) -> float:
         return self.running.least_key()
+
+    def next_to_end(self) -> int:
+        return self.running.winner()
+
+    def end_ties_by(self, turn: "array[int]") -> None:
+        self.running.number = turn
 
     def serve(self, job: int, now: float, server: int) -> None:
         self.waited[job] = 0.0

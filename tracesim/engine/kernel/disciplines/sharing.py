@@ -1,5 +1,6 @@
 """Processor sharing: n jobs on c servers each advance at the rate min(1, c / n)."""
 
+from array import array
 from math import inf
 
 from tracesim.engine.kernel.containers import Tournament, ints, set_back
@@ -8,6 +9,14 @@ from tracesim.engine.kernel.disciplines.jobs import NO_JOB, Jobs
 # Shares such as a third are not exact in any ticks. Times this close, relatively, are one instant.
 ROUNDING = 2.0**-47
 WHOLE = 2.0**52  # adding and subtracting this rounds a smaller number to a whole one
+
+
+def snapped(end: float, now: float) -> float:
+    """That time, or the present or a whole tick if only rounding sets it apart."""
+    if end - now <= ROUNDING * end:
+        return now
+    tick = end + WHOLE - WHOLE
+    return tick if abs(end - tick) <= ROUNDING * end else end
 
 
 class Sharing(Jobs):
@@ -29,6 +38,12 @@ class Sharing(Jobs):
 
     def next_end(self) -> float:
         return self.end
+
+    def next_to_end(self) -> int:
+        return self.goals.winner()
+
+    def end_ties_by(self, turn: "array[int]") -> None:
+        self.goals.number = turn
 
     def serve(self, job: int, now: float, server: int) -> None:
         self.held[server] += 1
@@ -87,12 +102,7 @@ class Sharing(Jobs):
             self.end = max(now, self.arrival[job] + self.service[job])  # never slowed, so exact
             return
         slowdown = max(self.goals.size, self.servers) / self.servers
-        end = now + (self.goals.least_key() - self.progress) * slowdown
-        tick = end + WHOLE - WHOLE
-        if end - now <= ROUNDING * end:
-            self.end = now
-        else:
-            self.end = tick if abs(end - tick) <= ROUNDING * end else end
+        self.end = snapped(now + (self.goals.least_key() - self.progress) * slowdown, now)
 
     def reserve(self, room: int, servers: int) -> None:
         super().reserve(room, servers)

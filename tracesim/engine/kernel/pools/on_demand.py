@@ -1,6 +1,7 @@
 """Pools that start a server when a job needs one, and stop it when its timer runs out."""
 
 from tracesim.engine.kernel.containers import enlarge, ints
+from tracesim.engine.kernel.disciplines.jobs import NO_JOB
 from tracesim.engine.kernel.pools.pool import Pool, Setups
 from tracesim.engine.kernel.pools.slots import OneSlot
 
@@ -64,11 +65,46 @@ class WithSlack(Pool):
     def idle_on_timers(self) -> int:
         return self.timers.size + self.overdue
 
-    def end_newest_idling(self) -> None:
-        if self.timers.size:
-            self.timers.pop_newest()
-        else:
+    def end_idling(self) -> None:
+        if self.overdue and (self.reuses_oldest or self.timers.size == 0):
             self.overdue -= 1
+        elif self.reuses_oldest:
+            self.timers.pop_oldest()
+        else:
+            self.timers.pop_newest()
+
+
+class SingleUse(WithSlack):
+    """A server goes off after its one job."""
+
+    def may_hand_over(self, server: int) -> bool:
+        return False
+
+    def free_slot(self, server: int, now: float) -> None:
+        self.slots.free(server)
+        self.off += 1
+
+    def replace_used(self, now: float, waiting: int) -> None:
+        self.grow(now, waiting)
+
+
+class Unlimited(Pool):
+    """A server for every job, at once. None is ever idle."""
+
+    def grow(self, now: float, waiting: int) -> None:
+        pass
+
+    def shrink(self, waiting: int) -> None:
+        pass
+
+    def may_start(self) -> bool:
+        return True
+
+    def take_slot(self) -> int:
+        return self.slots.open(1)
+
+    def free_slot(self, server: int, now: float) -> None:
+        self.slots.free(server)
 
 
 class Bound(Pool):
@@ -96,3 +132,25 @@ class Bound(Pool):
     def reserve(self, jobs: int) -> None:
         super().reserve(jobs)
         enlarge(min(jobs + self.beyond_jobs, self.servers), self.job_of)
+
+
+class BoundOnce(Bound):
+    """Bound servers that go off after one job, and start again for the line if it needs them."""
+
+    def __init__(self, servers: int, setups: Setups, always_on: int, delayed_off: float) -> None:
+        super().__init__(servers, setups, always_on, delayed_off)
+        self.for_the_line = 0  # setups
+
+    may_hand_over, free_slot = SingleUse.may_hand_over, SingleUse.free_slot
+
+    def replace_used(self, now: float, waiting: int) -> None:
+        if waiting > self.for_the_line:
+            self.for_the_line += 1
+            self.bind(NO_JOB, now)
+
+    def finish_setup(self, now: float) -> int:
+        job = self.job_of[self.setups.finish()]
+        if job == NO_JOB:
+            self.for_the_line -= 1
+            self.go_idle(0, now)
+        return job

@@ -23,9 +23,10 @@ class Pool:
         self.idle_for_good = always_on
         self.timers = Alarms()  # of the other idle servers
         self.delayed_off = delayed_off
+        self.reuses_oldest = False
         # With one slot, a server whose timer is endless is just like one that is always on.
         self.stays_on = delayed_off == inf and slots.each() == 1
-        self.beyond_jobs = always_on  # the most servers that can be started for no job
+        self.beyond_jobs = 0  # the most servers that can be started for no job
         self.wanted_time = 0.0  # the integral of what a controller wants
         self.setups_begun = self.setups_cancelled = 0  # since the window opened
 
@@ -68,15 +69,21 @@ class Pool:
             return self.slots.open(1)
         if self.slots.has_room(0):
             return self.slots.fill(0)
-        self.end_newest_idling()
+        self.end_idling()
         return self.slots.open(0)
 
-    def end_newest_idling(self) -> None:
-        self.timers.pop_newest()
+    def end_idling(self) -> None:
+        if self.reuses_oldest:
+            self.timers.pop_oldest()
+        else:
+            self.timers.pop_newest()
 
     def free_slot(self, server: int, now: float) -> None:
         if self.slots.free(server):
             self.go_idle(self.slots.kind_of(server), now)
+
+    def replace_used(self, now: float, waiting: int) -> None:
+        """A slot has been freed. If its server serves only one job, another may be needed."""
 
     def go_idle(self, always_on: int, now: float) -> None:
         if always_on or self.stays_on:
@@ -135,7 +142,7 @@ class Pool:
             self.idle_for_good += more
         elif more:
             self.timers.fill(more, now + self.delayed_off)
-        self.beyond_jobs = servers
+        self.beyond_jobs = servers if self.off or more else 0
 
     def reserve(self, jobs: int) -> None:
         servers = min(jobs + self.beyond_jobs, self.servers)

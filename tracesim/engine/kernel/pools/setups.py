@@ -29,12 +29,15 @@ class EqualSetups(Alarms):
 
     def begin(self, now: float) -> int:
         self.append(now + self.length)
-        return (self.head + self.size - 1) & self.mask
+        return self.newest_setup()
 
     def finish(self) -> int:
         setup = self.head
         self.pop_oldest()
         return setup
+
+    def newest_setup(self) -> int:
+        return (self.head + self.size - 1) & self.mask
 
     def cancel_newest(self) -> None:
         self.pop_newest()
@@ -81,8 +84,11 @@ class DrawnSetups:
         self.remove(setup)
         return setup
 
+    def newest_setup(self) -> int:
+        return self.by_age.last(0)
+
     def cancel_newest(self) -> None:
-        self.remove(self.by_age.last(0))
+        self.remove(self.newest_setup())
 
     def remove(self, setup: int) -> None:
         self.ends.remove(setup)

@@ -94,7 +94,7 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         )
     found = {column.key: rows.values[at] for column, at in choice.further.items()}
     if sizes := _sizes(rows, choice, arrivals, origin):
-        found["sizes"] = filled(sizes) if options.size_columns else sizes
+        found["sizes"] = filled(sizes) if options.has_station_sizes else sizes
     jobs = Jobs(
         table.name,
         table.tool,

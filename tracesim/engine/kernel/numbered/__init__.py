@@ -1,0 +1,1 @@
+"""Servers that are told apart, as a balancer, unequal speeds and shared cores need them to be."""

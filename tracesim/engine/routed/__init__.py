@@ -1,0 +1,1 @@
+"""Runs that go through the router: networks, and farms with clients or numbered servers."""
