@@ -8,6 +8,8 @@ from reference import Reference
 from reference.controllers import autoscaler
 
 TRACE = ([0, 11, 12, 14, 40], [3, 6, 2, 1, 1])
+FIVE = ([0, 1, 4, 5, 10], [9, 2, 2, 1, 3])
+DB = {"sizes": [3, 3, None, 2, 1]}
 TIMER = {"delayed_off": 5}
 SCALER = {"kind": "plain", "target": 1, "every": 4, "window": 8, "hold": 5}
 
@@ -136,3 +138,72 @@ def test_a_run_may_start_before_its_first_arrival():
     run = Reference([4], [1], 1, setup=2, delayed_off=3, start_on=1, start=0, price=2.5)
     assert (departures(run), totals(run)) == ([7], [1, 0, 3 + 3])
     assert math.isclose(run.metrics()["cost"], 15)
+
+
+@pytest.mark.parametrize(
+    ("reuse", "leaving", "expected"),
+    [
+        ("newest", [3, 4, 6, 9, 12, 15], [2, 0, 23]),
+        ("oldest", [3, 4, 6, 9, 12, 15], [2, 0, 26]),
+        ("never", [3, 4, 8, 11, 14, 17], [6, 0, 19]),
+    ],
+)
+def test_reuse_chooses_among_idle_servers(reuse, leaving, expected):
+    run = Reference([0, 0, 5, 8, 11, 14], [1, 2, 1, 1, 1, 1], 2, setup=2, reuse=reuse, **TIMER)
+    assert (departures(run), totals(run)) == (leaving, expected)
+
+
+def test_a_fixed_pool_is_on_from_the_start_unless_its_servers_are_never_reused():
+    fixed, single_use = (Reference(*FIVE, 4, reuse=reuse) for reuse in ("newest", "never"))
+    assert (totals(fixed), fixed.metrics()["occupancy"]) == ([0, 0, 4 * 13], 17 / 52)
+    assert (totals(single_use), single_use.metrics()["occupancy"]) == ([5, 0, 17], 1)
+
+
+@pytest.mark.parametrize(
+    ("options", "leaving", "attempts"),
+    [
+        ({"servers": 2, "balance": "round-robin"}, [9, 3, 11, 6, 14], 5),
+        ({"servers": 2, "balance": "least"}, [9, 3, 6, 10, 13], 5),
+        ({"speeds": [1, 2]}, [4.5, 3, 6, 5.5, 11.5], 5),
+        ({"slots": 2, "cores": 1}, [17, 5, 9, 11, 17], 5),
+        ({"timeout": 9}, [9, None, 13, 14, 17], 5),
+        ({"timeout": 9, "retries": 1, "backoff": 1}, [9, 19, 13, 14, 17], 6),
+        ({"capacity": 2, "retries": 2, "backoff": 2, "backoff_factor": 2}, [9, 11, 13, 14, 19], 11),
+        ({"user_names": "abbab"}, [9, 11, 14, 12, 21], 5),
+        ({"network": {"web": {"servers": 2, "next": "db"}, "db": DB}}, [12, 6, 6, 9, 14], 5),
+        ({"network": {"web": {"servers": 2, "calls": ["db"]}, "db": DB}}, [12, 6, 8, 14, 16], 5),
+    ],
+)
+def test_clients_balancers_and_networks_give_the_specified_runs(options, leaving, attempts):
+    run = Reference(*FIVE, **options)
+    assert (departures(run), run.client_metrics()["attempts"]) == (leaving, attempts)
+
+
+def test_an_attempt_that_timed_out_is_served_for_nothing():
+    run = Reference(*FIVE, timeout=9, retries=1, backoff=1)
+    assert run.client_metrics()["wasted_work"] == 2 / 19
+    assert [job.wait for job in run.jobs] == [0, 16, 7, 8, 4]
+
+
+def test_users_think_before_each_request():
+    run = Reference(None, [2] * 4, users=2, think=1)
+    assert [(job.user, job.arrival) for job in run.jobs] == [(0, 1), (1, 1), (0, 4), (1, 6)]
+    assert departures(run) == [3, 5, 7, 9]
+
+
+def test_a_balancer_drains_a_server_that_is_no_longer_wanted():
+    run = Reference([0, 0, 0, 0, 2], [1, 3, 1, 3, 1], schedule=[(0, 2), (1, 1)], balance="least")
+    assert (departures(run), totals(run)) == ([1, 3, 2, 6, 3], [0, 0, 6 + 6])
+
+
+def test_a_caller_whose_call_is_lost_waits_for_the_rest_of_the_group_and_makes_no_more():
+    network = {
+        "web": {"servers": 2, "sizes": [1, 1], "calls": [["db", "ads"], "log"]},
+        "db": {"capacity": 1, "sizes": [2, 2]},
+        "ads": {"sizes": [3, 3]},
+        "log": {"sizes": [1, 1]},
+    }
+    run = Reference([0, 0], [0, 0], network=network)
+    assert [(job.outcome, job.departure) for job in run.jobs] == [("completed", 5), ("lost", None)]
+    assert departures(run.stations["web"]) == [5, 7]
+    assert run.station_metrics("log")["arrived"] == 1

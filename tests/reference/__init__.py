@@ -3,6 +3,6 @@
 Every server and every job has a record, and each count is made afresh from those records.
 """
 
-from reference.farm import Reference
+from reference.network import Reference
 
 __all__ = ["Reference"]

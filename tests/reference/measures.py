@@ -1,6 +1,7 @@
 """The metrics, from the jobs' records and from sums over the window."""
 
 import math
+from collections import Counter
 from fractions import Fraction
 
 
@@ -13,17 +14,17 @@ def percentile(values, percent):
     return float(sorted(values)[rank - 1]) if values else math.nan
 
 
-def of_jobs(jobs, present, window, within):
+def of_jobs(jobs, window, within):
     done = [job for job in jobs if job.departure is not None]
     responses = [job.departure - job.arrival for job in done]
-    waits = [job.departure - job.arrival - job.service for job in done]
+    waits = [job.wait for job in done]
     lost, abandoned = sum(job.lost for job in jobs), sum(job.abandoned for job in jobs)
     metrics = {
         "arrived": len(jobs),
         "completed": len(done),
         "lost": lost,
         "abandoned": abandoned,
-        "unfinished": len(set(jobs) & set(present)),
+        "unfinished": sum(job.outcome == "unfinished" for job in jobs),
         "mean_response": ratio(sum(responses), len(done)),
         "mean_wait": ratio(sum(waits), len(done)),
         "max_response": percentile(responses, 100),
@@ -40,21 +41,42 @@ def of_jobs(jobs, present, window, within):
     return metrics
 
 
-def over_time(sums, time_with, all_slots, price):
-    window, server_time = time_with.total(), sums["busy"] + sums["setup"] + sums["idle"]
+def of_clients(requests):
+    outcomes = Counter(request.outcome for request in requests)
+    attempts = [attempt for request in requests for attempt in request.attempts]
+    work = Counter()
+    for attempt in attempts:
+        work[attempt.timed_out] += sum(j.size for j in attempt.visits if j.outcome == "completed")
+    failed = outcomes["lost"] + outcomes["abandoned"] + outcomes["timed_out"]
+    return {
+        "attempts": len(attempts),
+        "timed_out": outcomes["timed_out"],
+        "p_fail": ratio(failed, len(requests)),
+        "wasted_work": ratio(work[True], work.total()),
+    }
+
+
+def billed(sums):
+    return sums["busy"] + sums["setup"] + sums["idle"]
+
+
+def over_time(farms, time_with):
+    sums = sum((farm.sums for farm in farms), Counter())
+    window, server_time = time_with.total(), billed(sums)
     energy = 240 * sums["busy"] + 240 * sums["setup"] + 180 * sums["idle"]
     metrics = {
         "mean_in_system": ratio(sum(n * time for n, time in time_with.items()), window),
         "mean_in_queue": ratio(sums["waiting"], window),
         "mean_workload": ratio(sums["work"], window),
         "p_idle": ratio(time_with[0], window),
-        "utilization": ratio(sums["running"], all_slots * window),
+        "utilization": ratio(sums["running"], sums["slots"]),
+        "occupancy": ratio(sums["running"], sums["slots on"]),
         "setups": sums["setups"],
         "cancelled_setups": sums["cancelled"],
         "server_time": float(server_time),
         "energy": float(energy),
         "mean_power": ratio(energy, window),
     }
-    if price is not None:
-        metrics["cost"] = float(price * server_time)
+    if priced := [farm for farm in farms if farm.price is not None]:
+        metrics["cost"] = float(sum(farm.price * billed(farm.sums) for farm in priced))
     return metrics
