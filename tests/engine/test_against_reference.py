@@ -141,7 +141,7 @@ def engine(farm, workload, *, compiled, block_size, warmup=0):
     kernel = kernel_for(setting, math.inf) if compiled else uncompiled
     kept, lines = Kept(KEPT_JOBS, "records"), []
     listeners = [
-        Records(setting.workload, kept),
+        Records(setting, kept),
         Departures(lambda *times: lines.extend(zip(*times, strict=True))),
     ]
     stream = setting.stream(block_size=block_size)

@@ -46,6 +46,7 @@ class Routes:
     """By station."""
 
     def __init__(self, stops: Sequence[Stop]) -> None:
+        self.column: array[int]
         self.size, self.patience, self.next, self.column = (
             array("q", [getattr(stop, name) for stop in stops]) for name in Stop._fields[:4]
         )

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from tracesim.engine.kernel.recording import SETUP_END, TIMEOUT
+from tracesim.engine.kernel.recording import SETUP_END, TIMER_END
 from tracesim.engine.listeners.rows import EventRows
 from tracesim.model import Farm
 
@@ -48,7 +48,7 @@ class _Lanes:
             self._hand_over(self._server_of.pop(stopped), started)
         elif kind == SETUP_END:
             self._hand_over(self._setups.popleft(), started)
-        elif kind == TIMEOUT:
+        elif kind == TIMER_END:
             self._leave(self._timers.popleft())
         elif started is not None:
             self._hand_over((self._idle_for_good or self._timers).pop(), started)
