@@ -171,3 +171,10 @@ def test_page_gives_a_command_that_needs_no_config_file(cli):
     page = Path("page.html").read_text(encoding="utf-8")
     command = html.unescape(re.search("<code>tracesim (.*)</code>", page)[1])
     assert cli(command.replace("--report page.html", "")).json == first.json
+
+
+@pytest.mark.parametrize(("flag", "name"), [("--servers 3", "servers"), ("--slots 3", "slots")])
+def test_a_flag_wins_over_a_file_that_varies_it(configured, flag, name):
+    done = configured(f"tune {flag}", STUDY)
+    assert {row["parameters"][name] for row in done.json["rows"]} == {3}
+    assert f"{name} is not varied, as {flag} sets it" in " ".join(done.err.split())

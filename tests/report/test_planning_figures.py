@@ -124,7 +124,7 @@ def test_costs_are_labelled_along_a_frontier_in_steps(hopeless):
     costs = ts.plot(hopeless).axes[1]
     assert drawn(costs, "Best for the cost").get_drawstyle() == "steps-post"
     labels = {text.get_text(): text.xy for text in costs.texts}
-    assert labels == {"16": (16, 1.5), "32": (32, 0.5), "64": (64, 0)}
+    assert labels == {"16 servers": (16, 1.5), "32 servers": (32, 0.5), "64 servers": (64, 0)}
 
 
 @pytest.mark.parametrize("scale", ["linear", "log"])
@@ -200,3 +200,20 @@ def test_setting_off_the_axis_is_an_arrow_with_a_shaft():
     width, height = np.ptp(arrows.get_marker().vertices, axis=0)
     assert list(arrows.get_xdata()) == [1]
     assert height > 2 * width
+
+
+def test_periods_are_drawn_with_the_rota_and_a_service_level_on_an_axis_that_suits_it(morning):
+    figure = ts.plot(ts.trace(morning, schedule="09:00=2,10:30=1", within=20, by="1h"))
+    level, servers, _ = figure.axes
+    assert steps(level, "Service level", [0, HOUR]) == [1, 0.666667]
+    assert 0.5 < level.get_ylim()[0] < 2 / 3 and 1 <= level.get_ylim()[1] < 1.02
+    assert servers.get_ylabel() == "Servers"
+    assert np.interp([HOUR - 1, HOUR + 1], *servers.lines[0].get_data()).tolist() == [2, 1]
+    assert_legible(figure)
+
+
+def test_a_points_label_names_each_of_its_values():
+    vary = {"servers": [1, 2], "delayed_off": [0, 100]}
+    tuning = ts.tune(FIVE, setup=2, vary=vary, require="mean_wait<=9", minimize="server_time")
+    labels = [text.get_text() for text in ts.plot(tuning).axes[-1].texts]
+    assert labels[0] == "1 server, no keep-alive"

@@ -6,6 +6,8 @@ import pytest
 
 import tracesim as ts
 from tracesim.report.summaries import summarize
+from tracesim.report.summary import with_margin
+from tracesim.stats.intervals import Estimate
 
 DAY = "traces/day.csv --servers 6 --seed 7"
 
@@ -42,7 +44,7 @@ def hours(cli):
 
 
 def test_period_of_longest_waits_is_named_beside_the_slowest(hours):
-    text = hours("trace", "--within 15")
+    text = hours("replicate", "--within 15 --metric p99")
     assert "worst period, the 1 h from 2026-03-02 09:00, the 99th percentile is 100 s" in text
     assert "mean wait is longest in the 1 h from 2026-03-02 10:00, at 10 s" in text
     assert "service level is lowest in the 1 h from 2026-03-02 10:00, at 66.7%" in text
@@ -99,3 +101,63 @@ def test_model_is_worded_for_what_was_given(cli):
         assert "'duration' (divided by the speed to give seconds)" in one
     sweep = ts.sweep("traces/day.csv", servers=2, vary="traffic=1,2", replications=2)
     assert "with the log's own traffic" in summarize(sweep, for_page=True).answer
+
+
+CALLS = "traces/calls.csv --count-column calls --service exp:mean=240 --within 20 -n 3"
+
+
+@pytest.mark.parametrize(
+    ("call", "options"),
+    [
+        (ts.trace, {}),
+        (ts.replicate, {}),
+        (ts.compare, {"baseline": "servers=3"}),
+        (ts.sweep, {"vary": "servers=2,3"}),
+    ],
+)
+@pytest.mark.parametrize("source", ["traces/day.csv", "traces/t1"])
+def test_a_verdict_leads_with_the_service_level_that_was_asked_for(cli, call, options, source):
+    first = summarize(call(source, servers=2, within=20, **options)).answer.split(". ")[0]
+    assert "start within 20" in first or first.startswith("Service level")
+
+
+def test_a_runs_worst_period_is_told_from_the_worst_on_average(cli):
+    text = said(cli(f"replicate {CALLS} --servers 20 --by 1h"))
+    assert "of jobs in a run's worst period start within 20 s" in text
+    assert "These are averages. A run's own worst period is worse" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--vary traffic=1,1.5", ""),
+        ("--vary servers=8,9 --resample 2h", "Fresh resamples of the log confirm it"),
+        ("--vary traffic=1.5", "Fresh random numbers confirm it"),
+    ],
+)
+def test_only_what_was_drawn_afresh_is_said_to_confirm_a_choice(cli, options, words):
+    text = said(cli(f"tune traces/day.csv --servers 9 {options} --require p99<=999 -n 10"))
+    assert words in text
+    assert text.count("confirm") == bool(words)
+
+
+def test_a_difference_that_rounds_to_nothing_has_no_sign():
+    assert with_margin(Estimate(-0.2, -13.2, 12.8)) == "0 ± 13"
+
+
+def test_a_rota_is_spelt_out_once(cli):
+    text = said(cli(f"compare {CALLS} --schedule traces/agents.csv --baseline servers=30 --by 5h"))
+    assert text.count("10:00=24") == 1
+    line = f"compare {CALLS} --schedule traces/agents.csv --baseline schedule=0=24 --by 5h"
+    assert said(cli(line)).count("10:00=24") == 1
+
+
+def test_settings_are_starred_only_if_that_sets_some_apart():
+    def headings(vary):
+        jobs = ts.Trace([0] * 6 + [20], [3] * 7)
+        found = ts.tune(jobs, setup=1, vary=vary, require="mean_wait<=9", minimize="server_time")
+        return list(summarize(found, for_page=True).tables[0].headings)
+
+    assert headings({"servers": [1, 2, 3]})[:3] == ["Servers", "Qualifies", "Mean wait"]
+    assert "Unbeaten" not in headings({"servers": [1, 2, 3]})
+    assert "Unbeaten" in headings({"servers": [1, 2, 3], "delayed_off": [0, 9]})
