@@ -48,6 +48,8 @@ def test_period_of_longest_waits_is_named_beside_the_slowest(hours):
     assert "worst period, the 1 h from 2026-03-02 09:00, the 99th percentile is 100 s" in text
     assert "mean wait is longest in the 1 h from 2026-03-02 10:00, at 10 s" in text
     assert "service level is lowest in the 1 h from 2026-03-02 10:00, at 66.7%" in text
+    text = hours("trace", "--within 15")
+    assert "worst period, the 1 h from 2026-03-02 10:00, 66.7% of jobs start within 15 s" in text
     assert "10:00 3 20.000 30.000 10.000 0.6667" in text
 
 
