@@ -289,6 +289,10 @@ class Farm:
         return (self,)
 
     @property
+    def has_schedule(self) -> bool:
+        return any(farm.schedule for farm in self.farms)
+
+    @property
     def is_random(self) -> bool:
         return self.draws_setups or (self.balance in ("random", "two-random") and self.servers > 1)
 

@@ -63,9 +63,11 @@ class Grid:
             figure = figure.available(where, setting, baseline=bool(self._baseline), **has)
         return figure
 
-    def rows(self, experiment: Experiment) -> list[Row]:
+    def rows(self, experiment: Experiment, *, may_lengthen: bool = True) -> list[Row]:
         experiment.find_warmup()
-        estimations = experiment.run(list(zip(self._own, self._rival, strict=False)))
+        estimations = experiment.run(
+            list(zip(self._own, self._rival, strict=False)), may_lengthen=may_lengthen
+        )
         return self._rows(experiment, range(len(self.points)), dict(enumerate(estimations)))
 
     def rows_again(

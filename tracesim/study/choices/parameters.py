@@ -88,8 +88,13 @@ def read_set(given: Assignments) -> dict[str, Any]:
 def read_vary(given: Assignments) -> dict[str, list[Value]]:
     """Each parameter's values, from lists, or from text such as `1,5,10` or `9.5:11:0.05`."""
     vary = {name: _values(name, text) for name, text in _by_name(given, opt.vary).items()}
-    limits.GRID.check(math.prod(map(len, vary.values())), opt.vary, "Use fewer values.")
+    if sum(name.endswith(".servers") for name in vary) < 2:  # or else it may only be searched
+        _check_size(vary)
     return vary
+
+
+def _check_size(vary: Mapping[str, list[Value]]) -> None:
+    limits.GRID.check(math.prod(map(len, vary.values())), opt.vary, "Use fewer values.")
 
 
 def read_baseline(given: Assignments) -> dict[str, Value]:
@@ -99,6 +104,7 @@ def read_baseline(given: Assignments) -> dict[str, Value]:
 
 def combinations(vary: Mapping[str, list[Value]]) -> list[dict[str, Value]]:
     """Every combination, with the last parameter changing fastest."""
+    _check_size(vary)
     return [dict(zip(vary, chosen, strict=True)) for chosen in itertools.product(*vary.values())]
 
 

@@ -188,7 +188,7 @@ def run_once(
                 "Use replicate.",
             )
         )
-    warnings += storm_warnings(metrics)
+    warnings += storm_warnings(lambda name: metrics.get(name, np.nan))
     if np.isnan(metrics["mean_response"]) and not metrics.get("p_storm"):
         warnings.append(
             Notice(

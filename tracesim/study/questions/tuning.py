@@ -14,7 +14,8 @@ from tracesim.model import Farm
 from tracesim.notices import Notice, opt
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.choices.grid import Grid
-from tracesim.study.choices.parameters import FARM_PARAMETERS, Assignments
+from tracesim.study.choices.parameters import FARM_PARAMETERS, Assignments, read_vary
+from tracesim.study.choices.sizing import shortlist
 from tracesim.study.questions.replication import Sweep, start_warnings, sweep_grid
 from tracesim.study.questions.results import study_fields
 from tracesim.study.questions.verdicts import mistaken_shares, unserved, why_none
@@ -95,15 +96,17 @@ def tune(
             f"{opt.minimize} takes a metric, such as server_time, but {minimize} is a parameter.",
             "Leave it out and vary that first, from low to high: the first to qualify is chosen.",
         )
-    grid = sweep_grid(farm, workload, vary, baseline)
+    values, goal = read_vary(vary), Measure.parse(minimize, opt.minimize) if minimize else None
+    searched = None if baseline else shortlist(farm, workload, values, conditions, goal, checked)
+    grid = (
+        Grid(farm, workload, searched.points, None)
+        if searched
+        else sweep_grid(farm, workload, values, baseline)
+    )
     conditions = [
         replace(one, figure=grid.available(one.figure, opt.require, checked)) for one in conditions
     ]
-    cost = (
-        grid.available(Measure.parse(minimize, opt.minimize), opt.minimize, checked)
-        if minimize
-        else None
-    )
+    cost = goal and grid.available(goal, opt.minimize, checked)
 
     def meets(row: Row) -> bool:
         return all(condition.holds(row) for condition in conditions)
@@ -125,6 +128,7 @@ def tune(
     said = [
         *mistaken_shares(conditions),
         *grid.warnings,
+        *([searched.note] if searched else []),
         *start_warnings(closest, experiment),
     ]
     if flattered:
@@ -166,6 +170,8 @@ def _flattered(
         return set()
 
     def is_flattered(at: int, row: Row) -> bool:
+        if "p_storm" in row.metrics and row.metrics["p_storm"].mean > 0:
+            return True
         few = 0.0 if isinstance(row.workload, Trace) else _FEW_UNFINISHED
         scopes = (row.classes.get(one.figure.of_class or "", row.metrics) for one in of_times)
         if all(jobs["unfinished"].mean <= few * jobs["arrived"].mean for jobs in scopes):

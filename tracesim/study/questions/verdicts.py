@@ -1,13 +1,14 @@
 """What a tuning must say beside its choice: what that costs in jobs, or why there is none."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from tracesim import limits
 from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS
 from tracesim.model import Farm
+from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
 from tracesim.study.choices.conditions import Condition
 from tracesim.study.choices.parameters import option_name
@@ -18,7 +19,12 @@ from tracesim.study.replications.rows import Row
 from tracesim.text.values import plain
 from tracesim.workload.random_jobs import RandomWorkload
 
-_UNSERVED = (("p_loss", "lost", "are lost"), ("p_abandon", "abandoned", "give up"))
+_UNSERVED = (
+    ("p_loss", "lost", "are lost"),
+    ("p_abandon", "abandoned", "give up"),
+    ("p_fail", "timed_out", "time out"),
+)
+_CHANGES_THE_WORK = re.compile(r"class|network|([^.]+\.)?(service|next|calls)")
 _SAMPLE_JOBS = 4_000  # in each of a few runs, to see what random sizes alone would take
 
 
@@ -26,8 +32,9 @@ def unserved(chosen: Row, conditions: Sequence[Condition]) -> Iterator[Notice]:
     """A warning for each way of not being served that no condition has a say in."""
     bounded = {condition.figure.metric for condition in conditions if not condition.figure.of_class}
     for name, counted, fate in _UNSERVED:
-        share, count, arrived = (chosen.metrics[key].mean for key in (name, counted, "arrived"))
-        if share > 0 and bounded.isdisjoint((name, counted, "service_level")):
+        count, arrived = (chosen.metrics[key].mean for key in (counted, "arrived"))
+        share = chosen.metrics[name].mean if name != "p_fail" else count / (arrived or 1)
+        if share > 0 and bounded.isdisjoint((name, counted, "p_fail", "service_level")):
             yield (
                 Notice(
                     "jobs-unserved",
@@ -65,7 +72,9 @@ def why_none(
     ]
     if reasons:
         yield from reasons
-    elif all(row.estimation.setting.load >= 1 and not row.farm.capacity for row in rows):
+    elif all(
+        row.estimation.setting.load >= 1 and not row.estimation.setting.is_bounded for row in rows
+    ):
         yield "In every setting more work arrives than the servers can do."
     elif all(one.met_by(one.figure.of(closest).mean) for one in conditions):
         if not all(one.holds(closest) for one in conditions):
@@ -101,7 +110,7 @@ def _sizes_alone(rows: Sequence[Row], condition: Condition, by: float | None, wa
     figure = condition.figure
     if not (condition.wants_speed and figure.metric.endswith("_response")) or figure.of_improvement:
         return ""
-    if any(name.startswith(("service", "class")) for name in rows[0].parameters):
+    if figure.of_station or any(map(_CHANGES_THE_WORK.match, rows[0].parameters)):
         return ""
     jobs = rows[0].workload
     if isinstance(jobs, RandomWorkload):
@@ -109,7 +118,8 @@ def _sizes_alone(rows: Sequence[Row], condition: Condition, by: float | None, wa
         figure = replace(figure, of_worst=False)
     elif jobs.block:
         jobs = jobs.replace(resample=None)
-    endless = Farm(limits.SERVERS.most, speed=max(row.farm.speed for row in rows))
+    jobs = jobs.replace(timeout="inf", retries=0)
+    endless = _without_waits(rows)
     options = StudyOptions(replications=5, warmup=warmup, by=by, workers=1)
     with open_experiment([Setting(endless, jobs)], options) as experiment:
         experiment.find_warmup()
@@ -127,3 +137,14 @@ def _sizes_alone(rows: Sequence[Row], condition: Condition, by: float | None, wa
         f"The jobs' sizes alone have a {figure} of {size}{unit}, so no pool can meet {condition}. "
         "That takes faster servers or smaller jobs."
     )
+
+
+def _without_waits(rows: Sequence[Row]) -> Farm:
+    """A server for every job, as fast as the fastest in any row."""
+    by_station = zip(*(row.farm.farms for row in rows), strict=True)
+    speeds = (max(one.speed * max(one.speeds or [1]) for one in farms) for farms in by_station)
+    delays = [Farm("inf", speed=speed) for speed in speeds]
+    if not isinstance(network := rows[0].farm, Network):
+        return delays[0]
+    pairs = zip(network.stations, delays, strict=True)
+    return Network(stations=tuple(replace(one, farm=delay) for one, delay in pairs))

@@ -1,7 +1,7 @@
 """Warnings about clients and networks."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from tracesim.engine.setting import Setting
 from tracesim.model.network import Network
@@ -38,11 +38,12 @@ def idle_options(settings: Sequence[Setting]) -> Iterator[Notice]:
             )
 
 
-def storm_warnings(metrics: Mapping[str, float]) -> Iterator[Notice]:
-    """Of one setting's figures."""
+def storm_warnings(value_of: Callable[[str], float]) -> Iterator[Notice]:
+    """Of one setting, whose figures are NaN where it has none."""
+    metrics = {name: value_of(name) for name in ("attempts", "arrived", "p_storm", "wasted_work")}
     attempts = metrics["attempts"] / metrics["arrived"] if metrics["arrived"] else math.nan
     remedy = f"Limit {opt.retries}, raise {opt.backoff_factor}, or shed load with {opt.capacity}."
-    if (share := metrics.get("p_storm", 0)) > 0:
+    if (share := metrics["p_storm"]) > 0:
         which = "The run was" if share == 1 else f"{share:.0%} of the runs were"
         yield Notice(
             "retry-storm",

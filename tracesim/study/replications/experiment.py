@@ -16,9 +16,10 @@ from tracesim.notices import Notice, opt
 from tracesim.stats.intervals import replications_needed
 from tracesim.stats.pooling import LEVELS
 from tracesim.study.replications import lengths
+from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.interval_warnings import interval_warnings, longer_run, where
-from tracesim.study.replications.model_warnings import model_warnings
+from tracesim.study.replications.model_warnings import model_warnings, some_of
 from tracesim.study.replications.options import MOST_FOR_PRECISION, Aim, StudyOptions
 from tracesim.study.replications.outcomes import Outcomes
 from tracesim.study.replications.pilots import FIRST_PILOT, Transient, split_pilots
@@ -123,6 +124,12 @@ class Experiment:
                     "Lengthen the run.",
                 )
             )
+        storms = [storm for found in estimations for storm in storm_warnings(found.mean_of)]
+        if storms:
+            fact = storms[0].fact
+            if len(estimations) > 1:
+                fact = f"In {some_of(len(storms), estimations)}: {fact[0].lower()}{fact[1:]}"
+            said.append(Notice(storms[0].code, fact, storms[0].advice))
         if self.is_random:
             said += interval_warnings(estimations, self.aims, settled=is_overload)
         elif self.options.asks_for_intervals:
@@ -141,8 +148,7 @@ class Experiment:
             return self.options.warmup
         # The start of a log, or of a schedule, is part of the question.
         has_a_start = (
-            isinstance(one.workload, Trace) or any(farm.schedule for farm in one.farms)
-            for one in self.settings
+            isinstance(one.workload, Trace) or one.farm.has_schedule for one in self.settings
         )
         return 0 if any(has_a_start) else "auto"
 

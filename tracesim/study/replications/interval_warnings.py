@@ -6,6 +6,7 @@ import numpy as np
 
 from tracesim.engine.setting import Setting
 from tracesim.model import PREEMPTIVE
+from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
 from tracesim.study.replications import lengths
 from tracesim.study.replications.estimation import Estimation
@@ -126,14 +127,19 @@ def _heavy_tail(estimations: Sequence[Estimation]) -> Iterator[Notice]:
 
 
 def _tail_of(setting: Setting, runs: int) -> str:
-    farm, workload = setting.farm, setting.workload
+    farm, workload = setting.farms[0], setting.workload
     jobs = runs * workload.expected_jobs
     # Where the other servers cannot cope while a giant is served, waits grow with its square.
-    blocks = (1 - setting.load) * farm.servers * farm.slots < 1 + 1e-9
+    blocks = (1 - setting.loads[0]) * farm.servers * farm.slots < 1 + 1e-9
     power = 2 if blocks and not (setting.is_bounded or farm.discipline in PREEMPTIVE) else 1
     for sizes in (workload.service, *workload.traits.class_service.values()):
         if isinstance(sizes, Distribution) and _has_giants(sizes, power, jobs):
             return f"Sizes from {sizes.short()}"
+    later = setting.farm.stations[1:] if isinstance(setting.farm, Network) else ()
+    for station, load in zip(later, setting.loads[1:], strict=True):
+        blocks = (1 - load) * station.farm.servers * station.farm.slots < 1 + 1e-9
+        if station.service and _has_giants(station.service, 1 + blocks, jobs):
+            return f"Sizes from {station.service.short()}"
     if isinstance(workload, RandomWorkload) and _has_giants(workload.arrival, 1, jobs):
         return f"Gaps from {workload.arrival.short()}"
     return ""

@@ -24,13 +24,13 @@ def is_free(settings: Sequence[Setting], options: StudyOptions, aims: Sequence[A
     return not (bounds_a_total or options.by) and all(
         isinstance(one.workload, RandomWorkload)
         and one.workload.has_default_length
-        and not one.farm.schedule
+        and not one.farm.has_schedule
         for one in settings
     )
 
 
 def seeks_steady_state(setting: Setting) -> bool:
-    is_endless = isinstance(setting.workload, RandomWorkload) and not setting.farm.schedule
+    is_endless = isinstance(setting.workload, RandomWorkload) and not setting.farm.has_schedule
     return is_endless and not setting.overloaded
 
 
