@@ -31,7 +31,7 @@ class LoggedPool(NamedTuple):
 def logged_metrics(responses: Ticks, waits: Ticks, jobs: int) -> dict[str, float]:
     """Of the first so many jobs. The percentiles go by nearest rank, as a run's do."""
     places = [-(-percent * jobs // 100) - 1 for percent in _PERCENTS]
-    ranked = np.sort(responses.counts[:jobs])[places] / responses.per_unit
+    ranked = np.partition(responses.counts[:jobs], places)[places] / responses.per_unit
     return {
         "mean_response": _mean(responses, jobs),
         **{f"p{p}_response": time for p, time in zip(_PERCENTS, ranked.tolist(), strict=True)},

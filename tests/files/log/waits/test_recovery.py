@@ -85,13 +85,15 @@ def test_a_simulated_log_gives_its_sizes_back(jobs, workers, by_server):
 
 
 @settings(max_examples=60)
-@given(JOBS, st.integers(1, 5), st.sampled_from([0.5, 1, 2, 3]))
-def test_work_on_shared_cores_is_given_back(jobs, workers, cores):
-    gaps, sizes, _ = zip(*jobs, strict=True)
-    arrivals = np.cumsum(gaps).tolist()
-    ends = served(arrivals, sizes, workers, cores)
-    log = pl.DataFrame({"arrival": arrivals, "finish": list(map(float, ends))})
-    trace = ts.read_log(log, logged_servers=workers, logged_cores=cores)
+@given(JOBS, st.integers(1, 5), st.sampled_from([0.5, 1, 2, 3]), st.booleans())
+def test_work_on_shared_cores_is_given_back(jobs, workers, cores, by_server):
+    gaps, sizes, hosts = map(np.array, zip(*jobs, strict=True))
+    arrivals, hosts = np.cumsum(gaps), hosts if by_server else np.full(len(jobs), "a")
+    ends = np.empty(len(jobs))
+    for own in (hosts == host for host in set(hosts)):
+        ends[own] = served(arrivals[own].tolist(), sizes[own].tolist(), workers, cores)
+    log = pl.DataFrame({"arrival": arrivals, "finish": ends, "host": hosts})
+    trace = ts.read_log(log, logged_servers=workers, logged_cores=cores, server_column="host")
     assert trace.services == pytest.approx(sizes, abs=1e-9)
 
 
@@ -155,7 +157,7 @@ def test_the_compiled_loop_waits_for_the_first_free_worker(monkeypatch, kind, wo
     arrivals = np.cumsum(random.integers(3, size=200)).astype(kind)
     ends = arrivals + random.integers(30, size=200)
     expected = [max(arrivals[job], sorted(ends[:job])[-workers]) for job in range(workers, 200)]
-    assert queues.starts_of(arrivals, ends, workers)[workers:].tolist() == expected
+    assert queues.starts_of(arrivals, ends, np.ones(200, int), workers)[workers:].tolist() == expected
 
 
 def test_a_small_log_does_not_load_the_compiler(root):

@@ -4,12 +4,21 @@ import math
 
 import numpy as np
 
+from tracesim.arrays import Ints
 from tracesim.files.log.waits.queues import Counts
 
 _LEAST_RATIO = 1.2
 _STANDARD_ERRORS = 4
 _FEWEST = 10  # jobs in each group
-_MOST = 200_000  # jobs that are looked at
+_STRETCHES, _STRETCH = 24, 10_000  # rows
+
+
+def rows_to_look_at(rows: int) -> Ints:
+    """All of them, or stretches from all over a long log."""
+    if rows <= _STRETCHES * _STRETCH:
+        return np.arange(rows)
+    firsts = np.linspace(0, rows - _STRETCH, _STRETCHES).astype(np.int64)
+    return (firsts[:, None] + np.arange(_STRETCH)).ravel()
 
 
 def rise_with_the_crowd(arrivals: Counts, ends: Counts, times: Counts) -> float | None:
@@ -17,13 +26,11 @@ def rise_with_the_crowd(arrivals: Counts, ends: Counts, times: Counts) -> float 
 
     It is None unless that is well above 1, and beyond chance.
     """
-    jobs = np.arange(0, len(arrivals), len(arrivals) // _MOST + 1)
     # Jobs of one instant count alike, as their order may be that of their ends.
-    moments = arrivals[jobs]
-    found = np.sort(arrivals).searchsorted(moments) - np.sort(ends).searchsorted(moments)
+    found = np.sort(arrivals).searchsorted(arrivals) - np.sort(ends).searchsorted(arrivals)
     few, many = np.quantile(found, [0.5, 0.8], method="lower")
-    quiet = times[jobs[found <= few]].astype(float)
-    crowded = times[jobs[found >= max(many, few + 1)]].astype(float)
+    quiet = times[found <= few].astype(float)
+    crowded = times[found >= max(many, few + 1)].astype(float)
     if min(len(quiet), len(crowded)) < _FEWEST or not quiet.any():
         return None
     error = math.sqrt(quiet.var(ddof=1) / len(quiet) + crowded.var(ddof=1) / len(crowded))
