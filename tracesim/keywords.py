@@ -70,6 +70,7 @@ class ReadingKeywords(TypedDict, total=False):
     class_column: str | int | None
     user_column: str | int | None
     count_column: str | int | None
+    count_kind: str | None
     logged_servers: float | str | None
     server_column: str | int | None
     logged_cores: float | str | None

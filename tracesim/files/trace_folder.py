@@ -139,7 +139,7 @@ def _times(
     """A file's values, and whether they are known to be seconds."""
     if not (time_format or all(map(_DATE_OR_CLOCK.search, lines.texts[:2]))):
         return parse_numbers(lines, decimal), False
-    from tracesim.files.log.meaning.value_lines import parse_times  # loads Polars
+    from tracesim.files.log.value_lines import parse_times  # loads Polars
 
     return parse_times(lines, are_moments=are_moments, time_format=time_format), True
 

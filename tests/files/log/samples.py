@@ -78,7 +78,7 @@ def report(job):
 def events():
     for job in JOBS:
         yield {"timestamp": millis(job.start), "message": "START RequestId: r1 Version: $LATEST\n"}
-        yield {"timestamp": millis(job.end), "message": report(job) + "Init Duration: 70.10 ms\t\n"}
+        yield {"timestamp": millis(job.end), "message": report(job) + "Init Duration: 0.00 ms\t\n"}
 
 
 def sacct(row):
@@ -250,7 +250,7 @@ SAMPLES = {
     ),
     "lambda": lines(lambda j: f"{iso(j.start)} s START RequestId: r1\n{iso(j.end)} s {report(j)}"),
     "lambda emulated": lines(
-        lambda j: f"{iso(j.end)} {report(j)}".replace("r1", "r1\tInit Duration: 70.10 ms")
+        lambda j: f"{iso(j.end)} {report(j)}".replace("r1", "r1\tInit Duration: 0.00 ms")
     ),
     "lambda events": json.dumps({"events": [*events()], "searchedLogStreams": []}, indent=2),
     "lambda insights": lines(lambda j: f"{j.end:%F %T}.000,{j.ms}", "@timestamp,@duration\n"),

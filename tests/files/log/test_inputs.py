@@ -14,8 +14,23 @@ W3C = {"arrival_column": "date", "service_column": "time-taken", "service_unit":
 CALLS = {"arrival_column": "vru_entry", "service_column": "ser_time"}
 VISITS = {"arrival_column": "checkin_time", "finish_column": "checkout_time"}
 UNASKED = "nginx.jsonl caddy.jsonl traefik.jsonl haproxy.log end_timestamp.csv gatling.log"
+WITH_WAITS = "bank.csv clinic.csv calls.csv connect.csv actions_jobs.json haproxy_queued.log"
+OF_OTHER_KINDS = (
+    "gunicorn_micros.log tomcat.log gunicorn_seconds.log heroku.log vegeta.jsonl jaeger.json "
+    "otlp.jsonl logfmt.log ltsv.log sacct_bar_in_name.txt sacct_eligible.txt sacct_wide.txt "
+    "haproxy_denied.log haproxy_tcp_clf.log lambda_init.csv alb_websockets.log array.json"
+)
+SIZES = [size for _, size in SIX]
 READINGS = [
-    *((name, {}, SIX) for name in [*UNASKED.split(), "array.json"]),
+    *((name, {}, SIX) for name in f"{UNASKED} {WITH_WAITS} {OF_OTHER_KINDS}".split()),
+    ("zipkin.json", {"where": "kind=SERVER"}, SIX),
+    ("zipkin.json", {}, [(0, 8), (1.75, 1.5), (3, 4), (9.75, 2.5), (11, 6), (29.75, 3.5)]),
+    ("nginx_extras.log", {"where": "ua=10.0.0.1:80"}, SIX),
+    ("haproxy_clf.log", {}, [*zip((0, 2.25, 3.5, 10.75, 11, 30.125), SIZES, strict=True)]),
+    ("timestamp_size.csv", {}, [(at, 10 * size) for at, size in SIX]),
+    ("bank.csv", {"finish_column": "Service End Time"}, SIX),
+    ("calls.csv", {"arrival_column": "call_started", "finish_column": "call_ended"}, SIX),
+    ("connect.csv", {"arrival_column": 3, "finish_column": 7}, SIX),
     ("w3c.log", W3C, SIX),
     ("sacct_steps.txt", {}, SLURM),
     ("sacct_fixed_width.txt", {}, SLURM),
@@ -50,7 +65,9 @@ READINGS = [
 def test_file_has_its_right_reading(name, options, expected):
     trace = read_log(INPUTS / name, **options)
     for found, wanted in zip(
-        (trace.arrivals, trace.services), zip(*expected, strict=True), strict=True
+        (trace.arrivals - trace.arrivals[0] * (name == "bank.csv"), trace.services),
+        zip(*expected, strict=True),
+        strict=True,
     ):
         assert len(found) == len(wanted)
         assert None in wanted or tuple(found) == wanted
@@ -71,3 +88,39 @@ def test_file_has_its_right_reading(name, options, expected):
 def test_file_gets_its_question(flags, name, options, message):
     with pytest.raises(InputError, match=message):
         read_log(INPUTS / name, **options)
+
+
+@pytest.mark.parametrize("name", [*WITH_WAITS.split(), "sacct_wide.txt", "sacct_eligible.txt"])
+def test_logs_own_response_times_stay_known(name):
+    responses = read_log(INPUTS / name).columns["logged_responses"]
+    assert responses.floats().tolist() == [8, 7, 10, 5, 10, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("actions_jobs.json", "Left out 1 job that never ran"),
+        ("alb_websockets.log", "Left out 2 WebSocket connections"),
+        ("haproxy_denied.log", "Left out 2 requests that reached no server"),
+        ("sacct_wide.txt", "'NCPUS', which is ignored: each job takes one server"),
+        ("timestamp_size.csv", "taken as seconds"),
+        ("tomcat.log", "read as ends"),
+        *((name, None) for name in ("clinic.csv", "heroku.log", "vegeta.jsonl", "otlp.jsonl")),
+    ],
+)
+def test_file_gets_its_warning_or_none(name, words):
+    assert [words in one for one in read_log(INPUTS / name).source.warnings] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("rates.csv", {"count_column": "requests_per_second"}),
+        (
+            "locust_stats_history.csv",
+            {"count_column": "Total Request Count", "where": "Name=Aggregated"},
+        ),
+    ],
+)
+def test_rates_and_running_totals_give_each_rows_arrivals(name, options):
+    assert len(read_log(INPUTS / name, service="det:mean=0.001", **options)) == 6000

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from enum import Enum
 from functools import lru_cache
+from itertools import pairwise
 
 UNIT_NAMES = {
     "ns": "nanoseconds",
@@ -42,10 +43,31 @@ class Meaning(Enum):
         "service services duration durations dur run elapsed exec execution processing latency"
     )
     SIZE = "size sizes length work demand response"
+    WAIT = ""
 
 
 _MEANINGS = {name: meaning for meaning in Meaning for name in meaning.value.split()}
 _FILLER = {"time", "times", "at", "on", "in", "of", "job", "task", "request", "req", "utc"}
+_HINTS = {  # of several in one name, the first holds
+    meaning: {*meaning.value.split(), *more.split()}
+    for meaning, more in {
+        Meaning.FINISH: "complete done stopped depart departed exit left disconnect disconnected "
+        "hangup closed resolved checkout discharge",
+        Meaning.START: "answer answered connected pickup picked seen called dispatched",
+        Meaning.ARRIVAL: "initiation initiated enqueue entered entry joined checkin opened",
+    }.items()
+}
+_WAITING = {"wait", "waits", "waiting", "waited"}
+_QUEUEING = {"queue", "queued", "queueing", "queuing", "q"}
+_LASTING = {"duration", "dur", "elapsed", "latency", "took", "taken", "runtime", "delay"}
+_SERVING = {*Meaning.SERVICE.value.split(), "talk", "handle", "handling", "serving", "consultation"}
+_WHOLE_STAY = {"response", "latency", "total", "contact", "sojourn", "turnaround", "system"}
+_OTHER = (
+    "id name count number num no status code type bytes size rate per avg average mean max min "
+    "limit timeout cpu billed estimated expected planned scheduled due deadline updated modified "
+    "last first is"
+)
+_RATES = {"rps": "s", "qps": "s", "tps": "s", "hz": "s", "rpm": "m", "qpm": "m"}
 _LONGEST = 1000  # a whole line of text may be tried as a name
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -69,11 +91,46 @@ def meaning_of(name: str) -> Meaning | None:
     return _MEANINGS.get(core) or _MEANINGS.get(core.removesuffix("time"))
 
 
+@lru_cache(1 << 12)
+def hint_of(name: str) -> Meaning | None:
+    """What a name suggests by any of its words. The cells must bear it out."""
+    words = set(_words(name)[:-1] if unit_in(name) else _words(name))
+    if (meaning := meaning_of(name)) or words & {*_OTHER.split()}:
+        return meaning
+    is_length = bool(words & _LASTING or ("to" in words and "agent" not in words))
+    is_timed = is_length or bool(words & {"time", "times"} or unit_in(name))
+    moment = None if is_length else next((m for m, some in _HINTS.items() if words & some), None)
+    if words & (_WAITING | _QUEUEING):
+        if moment:  # a wait starts at the arrival, and ends at the start
+            return Meaning.START if moment is Meaning.FINISH else Meaning.ARRIVAL
+        return Meaning.WAIT if is_timed or words & _WAITING else None
+    if moment:
+        return moment
+    if is_timed and words - _FILLER <= _SERVING:
+        return Meaning.SERVICE
+    if words & _LASTING - {"delay"} or (is_timed and words & (_SERVING | _WHOLE_STAY)):
+        return Meaning.SIZE
+    is_stamp = words & {"time", "at", *Meaning.MOMENT.value.split()}
+    return Meaning.MOMENT if is_stamp and not is_length else None
+
+
+def holds_a_wait(name: str) -> bool:
+    """Whether a length of time is named as running from a job's arrival to its end."""
+    return bool(words_in(name) & _WHOLE_STAY)
+
+
 def unit_in(name: str) -> str | None:
     """The unit that ends a name such as duration_ms or "Time (s)"."""
     words = _words(name)
     is_rate = "per" in words or ("/" in name and len(words) > 2)
     return UNIT_WORDS.get(words[-1]) if len(words) > 1 and not is_rate else None
+
+
+def rate_in(name: str) -> str | None:
+    """The unit of time of a rate with a name such as calls_per_hour, Requests/s or rps."""
+    words = _words(name.replace("/", " per "))
+    units = (UNIT_WORDS.get(unit) for word, unit in pairwise(words) if word == "per")
+    return next(filter(None, (*units, *map(_RATES.get, words))), None)
 
 
 def words_in(name: str) -> set[str]:

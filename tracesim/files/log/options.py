@@ -103,6 +103,11 @@ class LogOptions:
     count_column: str | int | None = parameter(
         _COLUMN, None, f"The arrivals from each row's time to the next. Needs {opt.service}."
     )
+    count_kind: str | None = parameter(
+        kinds.choice("KIND", ("row", "running", "rate")),
+        None,
+        "What those counts are: each row's own, running totals, or a rate.",
+    )
     logged_servers: int | None = parameter(
         kinds.count(least=1),
         None,
@@ -173,6 +178,8 @@ class LogOptions:
             )
         if self._has("count_column") and not self._has("service"):
             raise InputError(f"{opt.count_column} gives no sizes. Add {opt.service('DIST')}.")
+        if self._has("count_kind") and not self._has("count_column"):
+            raise InputError(f"{opt.count_kind} describes a column.", f"Add {opt.count_column}.")
         if self._has("logged_cores") and not self.names_a_pool:
             raise InputError(
                 f"{opt.logged_cores} needs the number of workers that shared them.",

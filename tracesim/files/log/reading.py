@@ -23,7 +23,8 @@ from tracesim.files.log.table import (
     check_rows,
     counted,
 )
-from tracesim.files.log.tools.recognition import as_its_tool_means, known_lines
+from tracesim.files.log.tools.applying import as_its_tool_means
+from tracesim.files.log.tools.recognition import known_lines
 from tracesim.notices import Notice
 from tracesim.workload.trace import Trace
 

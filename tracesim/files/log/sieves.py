@@ -9,12 +9,26 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tracesim.files.log.table import Batch, Reason, Table
+from tracesim.files.log.table import Batch, Reason, Table, as_text
+
+Caught = Iterable[tuple[Reason, NDArray[np.bool_]]]
 
 
 class Sieve(NamedTuple):
     columns: Sequence[int]
-    caught: Callable[[Batch], Iterable[tuple[Reason, NDArray[np.bool_]]]]
+    caught: Callable[[Batch], Caught]
+
+
+def evaluated(expression: Callable[..., pl.Expr], columns: list[int], rows: Batch) -> pl.Series:
+    frame = pl.DataFrame({str(at): as_text(rows.cells[at]) for at in columns})
+    return frame.select(expression(*(pl.col(str(at)) for at in columns))).to_series().alias("")
+
+
+def filter_of(reason: Reason, columns: list[int], test: Callable[..., pl.Expr]) -> Sieve:
+    """For the rows whose cells in those columns, as text, meet a test."""
+    return Sieve(
+        columns, lambda rows: [(reason, evaluated(test, columns, rows).fill_null(False).to_numpy())]
+    )
 
 
 def sifted(table: Table, sieves: Sequence[Sieve], *, has_gaps: bool = False) -> Table:

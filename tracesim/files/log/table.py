@@ -62,6 +62,9 @@ class Known(NamedTuple):
     service: int | None = None
     start: int | None = None
     finish: int | None = None
+    wait: int | None = None
+    size_holds_wait: bool = False
+    users: str | None = None  # of a load test: their column's name, or "" where it has none
 
 
 class Row(NamedTuple):
@@ -124,6 +127,7 @@ class Table:
     pattern: object = None  # that split its lines
     as_written: Callable[[int], pl.Series] | None = None  # first cells, where 8.000 would be 8
     is_numbered: bool = True  # false where a column's number counts other cells than these
+    has_messages: bool = False  # between its jobs, which lack a job's keys
     is_swf: bool = False
     is_log: bool = True  # false for a file of a trace folder
 

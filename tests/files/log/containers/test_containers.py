@@ -156,8 +156,9 @@ def test_two_sheets_with_logs_need_the_sheet_option(read):
 def test_swf_skips_and_counts_unknown_times(read):
     trace = read(swf((5, 10), (6, -1), (-1, 3), (9, 0)))
     assert (jobs(trace), trace.time_unit) == ([(5, 10), (9, 0)], "s")
-    assert trace.source.warnings == ("Skipped 2 jobs with an unknown time (-1).",)
-    assert "each job takes one server" in " ".join(trace.source.reading)
+    wide, skipped = trace.source.warnings
+    assert "'allocated processors', which is ignored: each job takes one server" in wide
+    assert skipped == "Skipped 2 jobs with an unknown time (-1)."
 
 
 def test_swf_line_with_too_few_fields_is_reported(read):

@@ -130,7 +130,6 @@ def test_log_as_people_write_it(read, content, options, expected):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("time,size\n2026-03-02 10:00,512\n", "'size' may count bytes"),
         ("time,length,url\n1,5,/a\n", "'length' may count bytes"),
         ("date,duration\n980316,1\n980317,1\n", "--time-format %y%m%d"),
         ("date,time,duration\n980316,7:00:00,1\n980317,7:00:00,1\n", "seems to be the day"),

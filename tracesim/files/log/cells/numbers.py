@@ -12,7 +12,11 @@ from tracesim.files.log.table import InDoubtError, Table
 from tracesim.notices import opt
 from tracesim.text import numerals
 from tracesim.text.columns import DIGITS_IN_A_DOUBLE, MOST_EXACT_DECIMALS
+from tracesim.text.values import SECONDS_IN
 from tracesim.times.ticks import Ticks
+
+EPOCH_SECONDS = (5e8, 4.2e9)  # 1985 to 2103
+SPREADSHEET_DAYS = (36_526, 54_789)  # 2000 to 2050
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,17 @@ def find_decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
     if doubt:
         raise InDoubtError(doubt.fact, doubt.advice)
     return None
+
+
+def epoch_unit(low: float, high: float) -> str | None:
+    return next((u for u in ("s", "ms", "us", "ns") if are_dates(low, high, u)), None)
+
+
+def are_dates(low: float, high: float, unit: str) -> bool:
+    """Whether numbers from `low` to `high` in this unit are dates of our time."""
+    first, last = SPREADSHEET_DAYS if unit == "d" else EPOCH_SECONDS
+    size = 1.0 if unit == "d" else float(SECONDS_IN[unit])
+    return first <= low * size and high * size <= last and high < 1.5 * low
 
 
 def _shows_a_point(cells: pl.Series) -> bool:

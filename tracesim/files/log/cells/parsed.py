@@ -35,6 +35,7 @@ class OrEmpty:
     """Reads an empty cell, or a server's dash for one, as a negative number."""
 
     reader: CellReader
+    is_lenient: bool = False  # so a bad cell too
 
     def parse(self, cells: pl.Series) -> Parsed:
         is_empty = cells.is_null()
@@ -43,6 +44,7 @@ class OrEmpty:
         elif cells.dtype.is_float():
             is_empty |= cells.is_nan().fill_null(False)
         (values, bad), empty = self.reader.parse(cells), is_empty.to_numpy()
+        empty = empty | bad if self.is_lenient else empty
         return Parsed(Ticks(np.where(empty, -1, values.counts), values.per_unit), bad & ~empty)
 
     def problem(self, text: str) -> str:

@@ -38,6 +38,7 @@ class Role(NamedTuple):
     is_count: bool = False
     is_class: bool = False
     may_be_empty: bool = False
+    is_optional: bool = False  # so any bad cell is read as an empty one
 
 
 @dataclass
@@ -60,7 +61,7 @@ def choose_readers(
         if role.is_label
         else NumberReader
         if role.is_count
-        else _kind(samples[at], role.time_format)
+        else kind_of(samples[at], role.time_format)
         for at, role in roles.items()
     }
     numbers, dates = ([at for at in roles if kinds[at] is k] for k in (NumberReader, DateReader))
@@ -101,7 +102,7 @@ def _shown(
         return usual
 
 
-def _kind(sample: pl.Series, time_format: str | None) -> type:
+def kind_of(sample: pl.Series, time_format: str | None) -> type:
     """The reader for what most of the cells hold."""
     if sample.dtype.is_temporal():
         return DateReader if sample.dtype == pl.Datetime else ClockReader

@@ -1,7 +1,7 @@
 """Which container a log is in, going by what it holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection
 
 from tracesim.errors import InputError
 from tracesim.files.log.containers.archives import PARQUET, ZIP
@@ -11,7 +11,13 @@ from tracesim.files.log.containers.json_lines import is_json_lines, read_json_li
 from tracesim.files.log.containers.opening import LogFile
 from tracesim.files.log.containers.text.aligned import read_aligned
 from tracesim.files.log.containers.text.delimited import find_delimited
-from tracesim.files.log.containers.text.patterned import LinePattern, read_patterned, users_pattern
+from tracesim.files.log.containers.text.pairs import read_pairs
+from tracesim.files.log.containers.text.patterned import (
+    LinePattern,
+    best_fitting,
+    read_patterned,
+    users_pattern,
+)
 from tracesim.files.log.containers.text.swf import is_swf, read_swf
 from tracesim.files.log.containers.text.w3c import read_w3c
 from tracesim.files.log.containers.wrappers import out_of_docker, out_of_quotes, without_prefixes
@@ -37,7 +43,7 @@ _OTHER_TEXTS = {
 }
 
 
-def open_table(log: LogFile, options: LogOptions, known: Sequence[LinePattern]) -> Table:
+def open_table(log: LogFile, options: LogOptions, known: Collection[LinePattern]) -> Table:
     """`known` are the kinds of line to look for in text that has no header."""
     start = next(log.chunks(), b"")[:8]
     for signature, what in _OTHER_FORMATS.items():
@@ -72,7 +78,7 @@ def _head(log: LogFile) -> str:
 
 
 def _text_table(
-    log: LogFile, head: str, options: LogOptions, known: Sequence[LinePattern]
+    log: LogFile, head: str, options: LogOptions, known: Collection[LinePattern]
 ) -> Table:
     if options.pattern:
         return read_patterned(log, users_pattern(options.pattern))
@@ -87,9 +93,8 @@ def _text_table(
         return table
     delimited = find_delimited(log, head, options)
     if not delimited.layout.is_named and not options.counts_plain_cells:
-        for pattern in known:
-            if pattern.fits(head, is_asked=options.format is not None):
-                return read_patterned(log, pattern)
+        if pattern := best_fitting(known, head, is_asked=options.format is not None):
+            return read_patterned(log, pattern)
         if options.format != "plain" and _BARE_REPORT.search(head):
             raise InputError(
                 f"{log.name} has Lambda's REPORT lines, but no timestamp on them.",
@@ -98,4 +103,6 @@ def _text_table(
             )
         if known and (inner := without_prefixes(log, head)):
             return read_json_lines(inner, _head(inner), options)
+        if table := read_pairs(log, head):
+            return table
     return read_aligned(log, head) or delimited.table()

@@ -6,9 +6,9 @@ from typing import Any
 
 from tracesim import limits
 from tracesim.errors import InputError, quote, unknown
-from tracesim.files.log.containers import json_lines
+from tracesim.files.log.containers import json_lines, spans
 from tracesim.files.log.containers.opening import LogFile
-from tracesim.files.log.names import Meaning, meaning_of
+from tracesim.files.log.names import Meaning, hint_of, meaning_of
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Batch, NoJobsError, Row, Table
 from tracesim.notices import opt
@@ -26,7 +26,9 @@ _ADVICE = "Save it as JSON Lines, with an object on each line."
 
 def is_document(head: str) -> bool:
     """A lone object may hold the array, so only several whole lines are JSON Lines."""
-    return bool(_START.match(head)) and not json_lines.has_an_object_a_line(head)
+    if not _START.match(head):
+        return False
+    return spans.has_spans(head) or not json_lines.has_an_object_a_line(head)
 
 
 def read_json_document(log: LogFile, options: LogOptions) -> Table:
@@ -74,6 +76,8 @@ def _values(log: LogFile, options: LogOptions) -> list[Any]:
 
 
 def _choose_array(values: list[Any], name: str, options: LogOptions) -> tuple[str, list[Any]]:
+    if options.sheet is None and (found := spans.spans_of(values)):
+        return "", found
     arrays: dict[str, list[Any]] = {}
     for value in values:
         for key, items in _arrays(value):
@@ -113,6 +117,8 @@ def _as_objects(value: object) -> list[Any]:
     match value:
         case [[{"field": str(), "value": _}, *_], *_]:
             return [_of_fields(row) for row in value]
+        case [[{"traceId": _}, *_], *_] as traces:  # Zipkin's
+            return [span for trace in traces if isinstance(trace, list) for span in trace]
         case {"columns": [str(), *_] as names, "data": [list(), *_] as rows}:
             return _under([*map(str, names)], rows)
         case [[str(), *_] as names, *rows] if any(meaning_of(str(name)) for name in names):
@@ -161,6 +167,6 @@ def _columns(table: dict[str, Any]) -> list[list[Any]]:
 def _merit(items: list[Any], options: LogOptions) -> int:
     """How many of a time, a size and the columns that were asked for the objects have."""
     keys = json_lines.paths_in(items[:20])
-    meanings = set(map(meaning_of, keys)) - {None}
+    meanings = set(map(hint_of, keys)) - {None}
     asked_for = sum(name in keys for name in options.named_columns)
     return bool(meanings - _SIZES) + bool(meanings & _SIZES) + 2 * asked_for

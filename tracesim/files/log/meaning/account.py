@@ -34,6 +34,8 @@ def columns_used(
         arrivals = f"{described(choice.date)} and {arrivals}"
     if choice.lead is not None:
         arrivals += f", which marks the end, minus {table.label(choice.lead)}"
+    if choice.arrives_earlier:
+        arrivals += f" and {table.label(choice.wait or 0)}"
     if choice.counts is not None:
         arrivals = (
             f"a Poisson process with the counts in {table.label(choice.counts)}, by {arrivals}"
@@ -44,6 +46,9 @@ def columns_used(
         sizes = f"from {described(choice.service)}"
     else:
         sizes = f"drawn from {options.service}"
+    if choice.holds_wait:
+        until = "in" if choice.wait is not None else "until"
+        sizes += f", less the wait {until} {table.label(choice.of_the_wait or 0)}"
     return [
         f"{'Gaps between arrivals' if options.gaps else 'Arrivals'} are from {arrivals}.",
         f"Sizes are {sizes}.",

@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from tracesim.errors import InputError
-from tracesim.files.log.cells import clocks, date_patterns
 from tracesim.files.log.job_columns import Holds, JobColumn, asked_for
+from tracesim.files.log.meaning import arrivals, sizes
 from tracesim.files.log.meaning.columns import Columns
-from tracesim.files.log.names import Meaning, folded, meaning_of, words_in
+from tracesim.files.log.names import Meaning, folded, hint_of, meaning_of, unit_in
 from tracesim.files.log.options import LogOptions
 from tracesim.notices import Notice, opt
-
-_OWN_RECORDS = ["job", "arrival", "start", "departure", "wait", "response", "outcome"]
-_OF_A_PERIOD = {"interval", "period", "slot", "bucket", "window", "hour", "minute", "from", "day"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,8 @@ class Choice:
     finish: int | None = None
     date: int | None = None  # the day, where the arrival column has only the time of day
     lead: int | None = None  # to subtract from the arrival column, where that marks the end
+    wait: int | None = None  # beside `service`, a `start` shows the wait too
+    holds_wait: bool = False  # whether the wait must come off the size
     further: dict[JobColumn, int] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
 
@@ -35,6 +36,21 @@ class Choice:
     def lengths(self) -> list[int]:
         """The columns that are in the unit of the sizes."""
         return [at for at in (self.service, *self._holding(Holds.TIMES)) if at is not None]
+
+    @property
+    def taken(self) -> set[int | None]:
+        own = (self.arrival, self.service, self.start, self.finish, self.date, self.lead, self.wait)
+        return {*own, *self.further.values()}
+
+    @property
+    def of_the_wait(self) -> int | None:
+        """The column that is read only to learn the wait, and so makes no row invalid."""
+        return self.start if self.wait is None and self.finish is None else self.wait
+
+    @property
+    def arrives_earlier(self) -> bool:
+        """Whether the wait comes off the stamp of the end, as well as `lead`."""
+        return self.lead is not None and self.wait is not None and not self.holds_wait
 
     def _holding(self, holds: Holds) -> list[int]:
         return [at for column, at in self.further.items() if column.holds is holds]
@@ -54,7 +70,30 @@ def choose_columns(columns: Columns, options: LogOptions) -> Choice:
     used = [at for at, _ in uses if at is not None]
     if len(set(used)) < len(used):
         raise _chosen_twice(columns)
-    return choice
+    return _as_a_server_stamps(columns, choice, options)
+
+
+def _as_a_server_stamps(columns: Columns, choice: Choice, options: LogOptions) -> Choice:
+    stamp, size, name = choice.arrival, choice.service, columns.table.headers[choice.arrival]
+    is_open = hint_of(name) is Meaning.MOMENT and "creat" not in folded(name) and not options.gaps
+    if options.arrival_column or size is None or choice.lead is not None or not is_open:
+        return choice
+    times, label = columns.times(stamp), columns.table.label(stamp)
+    if not (times and times.kind == "dates" and columns.is_of_a_server):
+        return choice
+    unit = options.service_unit or unit_in(columns.table.headers[size])
+    lead = size if columns.are_ends(stamp, size, unit) else None
+    if lead is None and (np.diff(times.values) < 0).any():  # as stamps of the start would be
+        return choice
+    warning = Notice(
+        "stamp-assumed",
+        f"Most servers stamp a request as it ends, but {label} was taken as the arrival."
+        if lead is None
+        else f"The lines are in the order of {label}, so it was taken as each job's end.",
+        f"Give it to {opt.arrival_column} if it is the arrival, or else to {opt.finish_column}, "
+        f"with {opt.service_column}.",
+    )
+    return replace(choice, lead=lead, warnings=(*choice.warnings, warning))
 
 
 def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Choice:
@@ -76,9 +115,9 @@ def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Ch
         return _by_position(columns, service, needs_sizes, others)
     if arrival is None:
         taken = {service, finish, *others}
-        arrival = _find_arrival(columns, options, taken, start)
+        arrival = arrivals.find_arrival(columns, options, taken, start)
         if start is None and not options.gaps and (arrival is None or columns.is_day(arrival)):
-            arrival, lead = _find_end(columns, arrival, service, finish, others)
+            arrival, lead = arrivals.find_end(columns, arrival, service, finish, others)
             if lead is not None:
                 service, finish, needs_sizes = None if options.service else lead, None, False
     if arrival is None:
@@ -94,13 +133,15 @@ def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Ch
         start, finish = (known.start, known.finish) if known.service is None else (None, None)
         service = known.service
     elif needs_sizes:
-        service, start, finish = _find_sizes(columns, {arrival, *others}, start)
+        service, start, finish = sizes.find_sizes(columns, arrival, {date, *others}, start)
     if finish is not None and start is None:
         if options.gaps:
             raise InputError(
                 f"With {opt.gaps}, a finish needs its own start. Add {opt.start_column}."
             )
-        start = arrival
+        if lead is None and (start := sizes.find_start(columns, arrival, finish, others)) is None:
+            sizes.refuse_a_third_time(columns, arrival, finish, {date, *others})
+        start = arrival if start is None else start
     if arrival == service or (finish is not None and finish in (arrival, start)):
         raise _chosen_twice(columns)
     warning = Notice(
@@ -120,7 +161,7 @@ def _by_position(
     if len(free) == 1 and not needs_sizes and service is None:
         return Choice(free[0])
     if len(free) == 1:
-        raise _no_sizes(columns)
+        raise sizes.no_sizes(columns)
     if len(free) != 2 or (service is None and not needs_sizes):
         raise columns.error(
             "there is no header to say what the columns hold",
@@ -138,117 +179,6 @@ def _by_position(
     return Choice(arrival, service, warnings=(warning,))
 
 
-def _find_arrival(
-    columns: Columns, options: LogOptions, taken: set[int | None], start: int | None
-) -> int | None:
-    if list(columns.table.headers[: len(_OWN_RECORDS)]) == _OWN_RECORDS:
-        return _OWN_RECORDS.index("arrival")  # their `date` says the same again
-    taken = taken if options.gaps else {*taken, columns.date_and_clock()[0]}
-    tiers: list[tuple[Meaning, ...]] = [(Meaning.ARRIVAL, Meaning.MOMENT), (Meaning.GAP,)]
-    if start is None and not set(columns.having(Meaning.ARRIVAL)) - taken:
-        tiers[0] += (Meaning.START,)
-    moments = [at for at in columns.having(Meaning.MOMENT) if at not in taken]
-    if len(moments) == 2 and not options.gaps:  # which may be a day in digits and its time
-        for clock in filter(columns.is_time_of_day, moments):
-            columns.refuse_unread_days(clock)
-    found = None
-    for meanings in reversed(tiers) if options.gaps else tiers:
-        if (found := columns.only(opt.arrival_column, taken, *meanings)) is not None:
-            _refuse_a_length(columns, found)
-            break
-    if options.count_column is not None and (found is None or columns.is_day(found)):
-        period = _find_period(columns, {*taken, found})
-        return found if period is None else period
-    return start if found is None else found
-
-
-def _find_period(columns: Columns, taken: set[int | None]) -> int | None:
-    """In a report of counts, the column that names each row's stretch of time."""
-    free = [at for at in columns.searched if at not in taken]
-    named = [at for at in free if words_in(columns.table.headers[at]) & _OF_A_PERIOD]
-    timed = [at for at in free if columns.is_time_of_day(at)]
-    dated = [at for at in free if date_patterns.is_date(columns.first(at))]
-    likely = (
-        [at for at in named if at in timed],
-        timed if None in taken else [],
-        dated,
-        named,
-        free,
-    )
-    return next((found[0] for found in likely if len(found) == 1), None)
-
-
-def _find_end(
-    columns: Columns,
-    day: int | None,
-    service: int | None,
-    finish: int | None,
-    others: set[int | None],
-) -> tuple[int | None, int | None]:
-    """Where no arrival is named, or only its day: a stamp of the end and a size, if there are."""
-    ends = [finish] if finish is not None else columns.having(Meaning.FINISH)
-    if day is not None:
-        ends = [at for at in ends if columns.is_time_of_day(at)]
-        taken = {service, *ends, *others, *columns.having(Meaning.SERVICE)}
-        times = [at for at in columns.searched if at not in taken and columns.is_time_of_day(at)]
-        if ends and times:
-            label = columns.table.label
-            raise columns.error(
-                f"{label(day)} has only days, and {' or '.join(map(label, times))} may have the "
-                "time of arrival",
-                f"Choose it with {opt.arrival_column}",
-            )
-    if len(ends) == 1 and service is None:
-        service = columns.only(opt.service_column, others, Meaning.SERVICE)
-    return (ends[0], service) if len(ends) == 1 and service is not None else (day, None)
-
-
-def _find_sizes(
-    columns: Columns, taken: set[int | None], start: int | None
-) -> tuple[int | None, ...]:
-    """The service, start and finish columns: the first, or else the other two."""
-    finishes = [at for at in columns.having(Meaning.FINISH) if at not in (*taken, start)]
-    if start is None:
-        for meaning in (Meaning.SERVICE,) if finishes else (Meaning.SERVICE, Meaning.SIZE):
-            if (service := columns.only(opt.service_column, taken, meaning)) is not None:
-                _refuse_latency(columns, service, taken, finishes)
-                return service, None, None
-        if not finishes:
-            raise _no_sizes(columns)
-        start = columns.only(opt.start_column, taken, Meaning.START)
-    if not finishes:
-        raise columns.error(f"{opt.start_column} needs a finish", f"Add {opt.finish_column}")
-    return None, start, columns.only(opt.finish_column, {*taken, start}, Meaning.FINISH)
-
-
-def _refuse_latency(
-    columns: Columns, service: int, taken: set[int | None], finishes: list[int]
-) -> None:
-    """Where a log shows when service began, its latency is likely to include the wait."""
-    starts = [at for at in columns.having(Meaning.START) if at not in taken]
-    if starts and finishes and "latency" in folded(columns.table.headers[service]):
-        label = columns.table.label
-        raise InputError(
-            f"{columns.table.name}: the sizes could be {label(service)}, or {label(finishes[0])} "
-            f"minus {label(starts[0])}.",
-            f"Add {opt.service_column} for the first, or {opt.start_column} for the second.",
-        )
-
-
-def _refuse_a_length(columns: Columns, arrival: int) -> None:
-    """A request_time is how long a request took, if it is small and another column has dates."""
-    if not words_in(columns.table.headers[arrival]) & {"request", "req"}:
-        return
-    whole = columns.first(arrival).partition(".")[0]
-    dated = (at for at in columns.searched if date_patterns.is_date(columns.first(at)))
-    is_small = (whole.isdigit() and len(whole) < 8) or clocks.is_duration(columns.first(arrival))
-    if is_small and any(not columns.is_day(at) for at in dated):
-        raise columns.error(
-            f"{columns.table.label(arrival)} could be when a request came, or how long it took",
-            f"Choose with {opt.arrival_column} or {opt.finish_column}, and {opt.service_column}",
-        )
-
-
 def _check_gaps(columns: Columns, arrival: int, lead: int | None, gaps: bool) -> None:
     table = columns.table
     if gaps and lead is not None:
@@ -259,14 +189,6 @@ def _check_gaps(columns: Columns, arrival: int, lead: int | None, gaps: bool) ->
             "arrivals.",
             f"Add {opt.gaps} if it does, or else rename it.",
         )
-
-
-def _no_sizes(columns: Columns) -> InputError:
-    return columns.error(
-        "no column has a name like service or duration",
-        f"Add {opt.service_column} or {opt.finish_column}, or draw sizes with "
-        f"{opt.service('DIST')}",
-    )
 
 
 def _chosen_twice(columns: Columns) -> InputError:

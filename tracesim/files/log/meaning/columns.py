@@ -1,37 +1,40 @@
 """A table's columns, found by their names and by what they hold."""
 
 import re
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+
+import numpy as np
 
 from tracesim.errors import InputError, quote
 from tracesim.files.log.cells import clocks, date_patterns
-from tracesim.files.log.names import Meaning, folded, meaning_of, words_in
-from tracesim.files.log.table import NoColumnsError, Table, as_text, counted
-from tracesim.notices import opt
+from tracesim.files.log.first_rows import FirstRows
+from tracesim.files.log.names import Meaning, folded, hint_of, meaning_of, words_in
+from tracesim.files.log.table import NoColumnsError, as_text, counted
+from tracesim.notices import opt, options_in
 
 LISTED = 30
-_SEARCHED = 100  # columns, for one that holds the day
+_MOMENTS = (Meaning.ARRIVAL, Meaning.MOMENT, Meaning.START, Meaning.FINISH)
+_OF_A_NETWORK = {"url", "uri", "path", "protocol", "proto", "bytes", "ip", "http", "addr"}
+_OF_A_LOGGER = {"level", "msg", "logger", "severity", "agent", "ua", "referer", "remote"}
+_OF_A_LEVEL = {"level", "lvl", "levelname", "severity"}
+_A_LEVEL = re.compile("(?i)trace|debug|info|information|notice|warn|warning|error")
 _OF_A_DAY = {"date", "day", "dt", "datum", "fecha", "weekday", "ymd"}
 _AS_CLOCKS_ARE = re.compile(r"\s*(?:%H:%M:%S|%T)(?:[.,]?%[.0-9]*f)?\s*")
 
 
 @dataclass(frozen=True)
-class Columns:
-    table: Table
-    time_format: str | None = None
-    _firsts: dict[int, str] = field(default_factory=dict)
-
+class Columns(FirstRows):
     def given(self, wanted: str | int | None, option: str) -> int | None:
         return None if wanted is None else self.named(wanted, option)
 
     def named(self, wanted: str | int, option: str) -> int:
-        """The column with a name, or failing that a number, or failing that a similar name."""
+        """The column with a name, or else a number, a similar name or that last part of a name."""
         name, headers = " ".join(str(wanted).split()), self.table.headers
         numbered = [at for at in range(len(headers)) if name == str(at + 1)]
         exact = [at for at, header in enumerate(headers) if name and header == name]
         similar = [at for at, header in enumerate(headers) if folded(header) == folded(name) != ""]
-        found = numbered if isinstance(wanted, int) else exact or numbered or similar
+        nested = [at for at, header in enumerate(headers) if header.endswith(f".{name}")]
+        found = numbered if isinstance(wanted, int) else exact or numbered or similar or nested
         if len(found) == 1:
             return found[0]
         if found:
@@ -42,28 +45,59 @@ class Columns:
             )
         raise self.error(f"there is no column {quote(name)}", f"Give {option} a name or a number")
 
-    def having(self, *meanings: Meaning) -> list[int]:
-        return [at for at, name in enumerate(self.table.headers) if meaning_of(name) in meanings]
+    def having(self, taken: set[int | None], *meanings: Meaning) -> list[int]:
+        named = enumerate(map(meaning_of, self.table.headers))
+        return [at for at, meaning in named if meaning in meanings and at not in taken]
 
-    def only(self, option: str, taken: set[int | None], *meanings: Meaning) -> int | None:
-        found = [at for at in self.having(*meanings) if at not in taken]
-        if len(found) > 1:
+    def only(self, option: str, found: list[int]) -> int | None:
+        """The one of those columns, or the one that holds times."""
+        if len(found) > 1 and len(found := [*filter(self.times, found)] or found) > 1:
             names = " and ".join(self.table.label(at) for at in found[:LISTED])
-            role = option.split("-")[2]
+            role = options_in(option)[0].removesuffix("_column")
             raise self.error(f"{names} could each be the {role}", f"Choose one with {option}")
         return found[0] if found else None
 
-    @property
-    def searched(self) -> range:
-        return range(min(len(self.table.headers), _SEARCHED))
+    def hinted(self, taken: set[int | None], *meanings: Meaning) -> list[int]:
+        """The columns of times whose names suggest one of the meanings."""
+        free = (at for at in self.searched if at not in taken)
+        return [at for at in free if hint_of(self.table.headers[at]) in meanings and self.times(at)]
 
-    def first(self, column: int) -> str:
-        """A column's first cell that is not empty, among the first rows."""
-        if not self._firsts:
-            self._read_firsts(list(self.searched))
-        if column not in self._firsts:  # since some column holds lists, say
-            self._read_firsts([column])
-        return self._firsts.setdefault(column, "")
+    def follows(self, later: int, earlier: int, *, strictly: bool = False) -> bool:
+        """Whether a column's times are hardly ever before another's, and if strictly some after."""
+        one, other = self.times(later), self.times(earlier)
+        if one is None or other is None or one.kind != other.kind:
+            return False
+        gaps = (gaps := one.values - other.values)[~np.isnan(gaps)]
+        return bool(20 * (gaps < 0).sum() < len(gaps) and (not strictly or (gaps > 0).any()))
+
+    def is_moment(self, column: int) -> bool:
+        """Whether its cells are dates, or else its name or its times of day allow for moments."""
+        if (times := self.times(column)) is None or times.kind == "dates":
+            return times is not None
+        hint = hint_of(self.table.headers[column])
+        return hint in _MOMENTS or (hint is None and self.is_time_of_day(column))
+
+    @property
+    def is_of_http(self) -> bool:
+        return any(
+            words & _OF_A_NETWORK
+            or ("method" in words and self.first(at) in ("GET", "POST", "PUT", "HEAD"))
+            or ("status" in words and re.fullmatch("[1-5][0-9]{2}", self.first(at)))
+            for at, words in enumerate(map(words_in, self.table.headers))
+        )
+
+    @property
+    def has_messages(self) -> bool:
+        """Whether a program's logger wrote it, which has more to tell of than jobs."""
+        return self.table.has_messages or any(
+            words_in(name) & _OF_A_LEVEL and _A_LEVEL.fullmatch(self.first(at))
+            for at, name in enumerate(self.table.headers)
+        )
+
+    @property
+    def is_of_a_server(self) -> bool:
+        is_logged = any(words_in(name) & _OF_A_LOGGER for name in self.table.headers)
+        return not self.table.tool and (self.has_messages or (is_logged and self.is_of_http))
 
     def is_day(self, column: int) -> bool:
         text, day = self.first(column), date_patterns.day_and_time(self.time_format)[0]
@@ -79,7 +113,7 @@ class Columns:
 
     def date_and_clock(self) -> tuple[int | None, int | None]:
         """A column of days and a column of times of day, which only together give the arrival."""
-        found = self.having(Meaning.ARRIVAL, Meaning.MOMENT, Meaning.START)
+        found = self.having(set(), Meaning.ARRIVAL, Meaning.MOMENT, Meaning.START)
         if len(found) < 2:
             return None, None
         times = [at for at in found if self.is_time_of_day(at)]
@@ -158,10 +192,3 @@ class Columns:
         usual = ["", self.first(column), self.table.headers[column]]
         texts = (as_text(batch.cells[column]) for batch in self.table.batches([column]))
         return not all(cells.fill_null("").is_in(usual).all() for cells in texts)
-
-    def _read_firsts(self, columns: list[int]) -> None:
-        with suppress(InputError):
-            batch = next((one for one in self.table.batches(columns) if len(one.lines)), None)
-            for at, cells in batch.cells.items() if batch else ():
-                self._firsts[at] = str(next(iter(cells.head(1000).drop_nulls()), ""))
-            self._firsts.update({at: "" for at in columns if at not in self._firsts})

@@ -1,25 +1,35 @@
 """Reports that count the arrivals in each stretch of time."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from tracesim.errors import InputError
 from tracesim.files.log import names
+from tracesim.files.log.cells.arithmetic import scaled
 from tracesim.files.log.containers.text.header import TOTAL, TOTAL_FAULT
 from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.meaning.scan import Rows
+from tracesim.files.log.options import LogOptions
 from tracesim.files.log.sieves import Sieve, sifted
 from tracesim.files.log.table import Batch, Reason, Table, as_text
-from tracesim.notices import opt
+from tracesim.notices import Notice, opt
+from tracesim.text.values import SECONDS_IN
 from tracesim.times.ticks import Ticks
 
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?: ?[ap]\.?m\.?)?"
 _TO = r"(?:[-\u2013\u2014]|to)"
 # An offset from UTC looks like the end of a stretch, but only after seconds and a date.
 _STRETCH = rf"(?i)^(?:({_CLOCK}) ?{_TO} ?|(\S+ {_CLOCK}) {_TO} ){_CLOCK}$"
+_OF_A_COUNTER = re.compile(r"(?i:cumul|\bcum[_ ]|running.total|so.far)|_total\b|^Total \w+ Count$")
+_KINDS = {"rate": "rates that hold for each row", "running": "running totals"}
+_FEW_RISES, _MANY_RISES = 3, 12
 
 
 def as_a_report(table: Table) -> Table:
@@ -64,6 +74,46 @@ def in_sequence(rows: Rows, column: int, times: Ticks, are_times_of_day: bool) -
             f"Keep one series with {opt.where}, or add a column with the dates.",
         )
     return Ticks(counts, times.per_unit)
+
+
+def by_row(
+    rows: Rows, column: int, times: Ticks, seconds: Fraction | None, options: LogOptions
+) -> tuple[Ticks, list[Notice]]:
+    """Each row's own arrivals, from running totals or rates too. A row lasts `seconds`."""
+    counts, order = rows.values[column], np.argsort(times.counts, kind="stable")
+    rises, per = np.diff(counts.counts[order]), names.rate_in(rows.table.headers[column]) or "s"
+    kind, warnings = (options.count_kind, []) if options.count_kind else _kind(rows, column, rises)
+    if kind == "running":  # a counter that falls has begun again at 0
+        own = np.zeros_like(counts.counts)
+        own[order[:-1]] = np.where(rises < 0, counts.counts[order[1:]], rises)
+        return Ticks(own, counts.per_unit), warnings
+    if kind != "rate" or seconds == SECONDS_IN[per]:
+        return counts, warnings * (kind != "rate")
+    if seconds is None:
+        raise InputError(
+            f"{rows.table.whole(column)} holds rates, but the times do not show how long a row is.",
+            f"Give their unit with {opt.arrival_unit}, or add {opt.count_kind('row')}.",
+        )
+    return scaled(counts, seconds / SECONDS_IN[per]), warnings
+
+
+def _kind(rows: Rows, column: int, rises: NDArray[Any]) -> tuple[str, list[Notice]]:
+    """What the name and the course of the numbers show, or else a question."""
+    name, label = rows.table.headers[column], rows.table.label(column)
+    ups, downs, words = (rises > 0).sum(), (rises < 0).sum(), names.words_in(name)
+    if names.rate_in(name) or (_OF_A_COUNTER.search(name) and ups > 4 * downs):
+        kind = "rate" if names.rate_in(name) else "running"
+        advice = f"{opt.count_kind(kind)} confirms that, and {opt.count_kind('row')} prevents it."
+        fact = f"Going by its name, {label} was read as {_KINDS[kind]}."
+        return kind, [Notice("counts-assumed", fact, advice)]
+    kind = "rate" if words & {"rate", "throughput"} else "running"
+    if kind == "running" and (downs or ups < _FEW_RISES):
+        return "row", []
+    fact = f"{rows.table.whole(column)} may hold {_KINDS[kind]}, and not each row's own arrivals."
+    advice = f"Add {opt.count_kind(kind)} if it does, or else {opt.count_kind('row')}."
+    if kind == "rate" or ups >= _MANY_RISES or words & {"total", "sum"}:
+        raise InputError(fact, advice + " A rate is per second." * (kind == "rate"))
+    return "row", [Notice("counts-assumed", fact, advice)]
 
 
 def _starts(cells: pl.Series) -> pl.Series:

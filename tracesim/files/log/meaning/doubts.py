@@ -7,12 +7,13 @@ import polars as pl
 
 from tracesim.arrays import Ints
 from tracesim.errors import InputError
+from tracesim.files.log.cells.numbers import SPREADSHEET_DAYS
 from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.meaning.scan import Rows
-from tracesim.files.log.names import Meaning, meaning_of, words_in
+from tracesim.files.log.meaning.sizes import is_like_bytes
+from tracesim.files.log.names import folded, meaning_of, words_in
+from tracesim.files.log.table import Table, as_text
 from tracesim.notices import Notice, opt
-
-SPREADSHEET_DAYS = (36_526, 54_789)  # 2000 to 2050
 
 _MONTH, _DAY, _YEAR = "(0[1-9]|1[0-2])", "(0[1-9]|[12][0-9]|3[01])", "(19|20)[0-9]{2}"
 _DIGITS_OF_A_DATE = re.compile(rf"{_YEAR}{_MONTH}[0-3]\d([0-2]\d[0-5]\d([0-5]\d)?)?")
@@ -22,10 +23,13 @@ _OTHER_DATES = {
     "%d%m%Y": f"{_DAY}{_MONTH}{_YEAR}",
     "%m%d%Y": f"{_MONTH}{_DAY}{_YEAR}",
 }
-_OF_A_NETWORK = {"url", "uri", "path", "protocol", "proto", "bytes", "ip", "http", "addr"}
-_OF_A_LOGGER = {"level", "msg", "logger", "severity", "agent", "ua", "referer", "remote"}
 _FEWEST_BYTES = 16  # no packet or reply is smaller
 _SAMPLE = 10_000
+_PART = "(?:[cg]pu|core|node|proc|processor)"
+_SEVERAL = re.compile(
+    f"(?:n|num|numberof|alloc|allocated|req|requested|total)?{_PART}s|(?:n|num|plan){_PART}"
+    f"|{_PART}s?(?:num|count|requested|allocated)"
+)
 
 
 def refuse_disguised_moments(rows: Rows, columns: list[int]) -> None:
@@ -41,59 +45,41 @@ def refuse_disguised_moments(rows: Rows, columns: list[int]) -> None:
             raise _question(rows, columns[0], texts[0], "a time of day", pattern)
 
 
-def refuse_bytes(rows: Rows, columns: Columns, size: int, *, is_timed: bool) -> None:
-    """For a column of plain numbers that was found by its name alone."""
-    table = rows.table
-    words = words_in(table.headers[size])
-    if "time" in words or not words & {"size", "sizes", "length", "response"}:
-        return
-    is_large = rows.values[size].floats().max() >= _FEWEST_BYTES
-    if _is_whole(rows, size) and (_is_of_a_network(columns) or (is_timed and is_large)):
-        raise columns.error(
-            f"{table.label(size)} may count bytes, and no other column has a name like duration",
-            f"Choose the sizes with {opt.service_column}. If they are bytes, {opt.speed} is a "
-            "server's bytes a second",
-        )
-
-
-def of_an_unknown_server(
-    rows: Rows, columns: Columns, stamp: int | None, size: int, *, is_bare: bool
-) -> list[Notice]:
-    """Warnings for what a known format would have settled. `stamp` was found by its name."""
-    table, warnings = rows.table, []
-    if table.tool or not _is_of_a_network(columns):
+def of_bare_sizes(rows: Rows, columns: Columns, size: int, *, is_timed: bool) -> list[Notice]:
+    """For a column of plain numbers that was found by its name alone. Bytes are refused."""
+    name, label = rows.table.headers[size], rows.table.label(size)
+    if rows.table.tool or not _is_whole(rows, size):
         return []
-    is_logged = any(words_in(name) & _OF_A_LOGGER for name in table.headers)
-    if stamp is not None and is_logged and meaning_of(table.headers[stamp]) is Meaning.MOMENT:
-        counts = rows.values[stamp].counts
-        if (counts[1:] >= counts[:-1]).all():  # stamps of the start would be out of order
-            warnings.append(
-                Notice(
-                    "stamp-assumed",
-                    f"Most servers stamp a request as it ends, but {table.label(stamp)} was taken "
-                    "as the arrival.",
-                    f"Give it to {opt.arrival_column} if it is, or else to {opt.finish_column}, "
-                    f"with {opt.service_column}.",
-                )
-            )
-    if is_bare and _is_whole(rows, size) and np.median(rows.values[size].counts[:_SAMPLE]) >= 10:
-        warnings.append(
-            Notice(
-                "unit-assumed",
-                f"The numbers in {table.label(size)} have no unit and were taken as seconds.",
-                f"{opt.service_unit} sets another unit.",
-            )
+    advice = f"If they are bytes, {opt.speed} is a server's bytes a second"
+    if is_like_bytes(name) and columns.is_of_http:
+        raise columns.error(
+            f"{label} may count bytes, and no other column has a name like duration",
+            f"Choose the sizes with {opt.service_column}. {advice}",
         )
-    return warnings
-
-
-def _is_of_a_network(columns: Columns) -> bool:
-    return any(
-        words & _OF_A_NETWORK
-        or ("method" in words and columns.first(at) in ("GET", "POST", "PUT", "HEAD"))
-        or ("status" in words and re.fullmatch("[1-5][0-9]{2}", columns.first(at)))
-        for at, words in enumerate(map(words_in, columns.table.headers))
+    fact, counts = (
+        f"The numbers in {label} have no unit and were taken as seconds.",
+        rows.values[size].counts,
     )
+    if is_timed and is_like_bytes(name) and counts.max() >= _FEWEST_BYTES:
+        return [Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit. {advice}.")]
+    is_plain = meaning_of(name) and not (columns.is_of_http or columns.has_messages)
+    if is_timed and not is_plain and np.median(counts[:_SAMPLE]) >= 10:
+        return [Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit.")]
+    return []
+
+
+def of_wide_jobs(table: Table) -> list[Notice]:
+    """A warning for jobs that ask for several processors, nodes or GPUs."""
+    found = [at for at, name in enumerate(table.headers) if _SEVERAL.fullmatch(folded(name))]
+    for batch in table.batches(found) if found else ():
+        for at, cells in batch.cells.items():
+            if (as_text(cells).cast(pl.Float64, strict=False) > 1).any():
+                fact = (
+                    f"Some jobs have more than 1 in {table.label(at)}, which is ignored: each job "
+                    "takes one server. If they share a pool, the real waits are longer."
+                )
+                return [Notice("wide-jobs", fact, f"{opt.where} can keep the jobs of one width.")]
+    return []
 
 
 def _is_whole(rows: Rows, column: int) -> bool:

@@ -13,12 +13,14 @@ from tracesim.files.log.cells.labels import LabelReader
 from tracesim.files.log.cells.numbers import NumberReader
 from tracesim.files.log.cells.readers import Habits, Role
 from tracesim.files.log.job_columns import Holds, filled
-from tracesim.files.log.meaning import account, counts, doubts
+from tracesim.files.log.meaning import account, counts, doubts, recorded_waits
 from tracesim.files.log.meaning.choice import Choice, choose_columns
 from tracesim.files.log.meaning.columns import Columns
+from tracesim.files.log.meaning.other_rows import without_other_rows
 from tracesim.files.log.meaning.scan import Rows, Tally, scan
 from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit, unit_of
 from tracesim.files.log.meaning.where import kept_rows
+from tracesim.files.log.names import unit_in
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import Table
 from tracesim.files.log.waits.stamps import WholeSeconds, whole_seconds
@@ -44,6 +46,7 @@ class Jobs:
     from_the_first: bool  # whether time 0 is the first arrival
     has_clock: bool
     has_bare_sizes: bool
+    users: str | None  # see `Known`
     utc_offset: int | None
     offsets: list[Offset]  # of some rows, where each has its own
     step: Fraction | None  # between the rows of counts, before any was left out
@@ -61,13 +64,14 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         table = counts.as_a_report(table)
     whole, table = table, kept_rows(table, options, habits)
     columns = Columns(table, options.time_format)
-    choice = choose_columns(columns, options)
+    choice = recorded_waits.with_its_wait(columns, choose_columns(columns, options), options)
+    table = without_other_rows(columns, choice, options)
     if choice.date is None and not options.gaps and columns.is_time_of_day(choice.arrival):
         columns.refuse_unread_days(choice.arrival)
     roles = _roles(columns, choice, options)
     rows = scan(table, roles, options, habits, choice.arrival if options.gaps else None)
     units = {at: unit_of(rows, at, role) for at, role in roles.items()}
-    _ask_if_unsure(rows, columns, choice, roles, units, options)
+    guesses = _check_plain_numbers(rows, columns, choice, roles, units, options)
     _convert_to_seconds(rows, choice, units)
     unit = units[choice.arrival]
     if options.timezone:
@@ -77,16 +81,13 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
     warnings = [*table.warnings, *choice.warnings, *account.unit_warnings(rows, choice, units)]
     warnings += account.unused_options(rows, choice, units, options)
     warnings += account.coarse_stamps(rows, choice, unit, offset, options)
-    if choice.service is not None and unit.has_day:
-        stamp = None if options.arrival_column or choice.lead is not None else choice.arrival
-        is_bare = units[choice.service].name is None and options.service_column is None
-        warnings += doubts.of_an_unknown_server(
-            rows, columns, stamp, choice.service, is_bare=is_bare
-        )
+    warnings += [*guesses, *doubts.of_wide_jobs(table)]
     stamps = rows.values[choice.arrival], rows.samples[choice.arrival]
     is_dated = unit.is_calendar or unit.described == TIMES_OF_DAY or table.epoch is not None
     rounded = whole_seconds(*stamps, mark_ends=choice.lead is not None) if is_dated else None
     del stamps
+    kind = _kind_of_time(rows, choice.arrival, unit)
+    kinds = {_kind_of_time(rows, at, units[at]) for at in units if at == choice.start}
     arrivals, origin = _arrivals(rows, choice, unit)
     if choice.counts is not None and not options.gaps:
         arrivals = counts.in_sequence(
@@ -94,20 +95,28 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         )
     found = {column.key: rows.values[at] for column, at in choice.further.items()}
     if sizes := _sizes(rows, choice, arrivals, origin):
-        found["sizes"] = filled(sizes) if options.has_station_sizes else sizes
+        sizes = filled(sizes) if options.has_station_sizes else sizes
+        since = arrivals if kinds == {kind} and not options.gaps else None
+        found |= recorded_waits.sizes_and_responses(rows, choice, sizes, since, origin)
+    step = _step_of(whole, choice, roles, options, habits)
+    if choice.counts is not None:
+        seconds = (step or usual_step(arrivals)) if unit.name else None
+        found["counts"], said = counts.by_row(rows, choice.counts, arrivals, seconds, options)
+        warnings += said
     jobs = Jobs(
         table.name,
         table.tool,
-        _kind_of_time(rows, choice.arrival, unit),
+        kind,
         arrivals,
         origin + (table.epoch or 0) - _SPREADSHEET_EPOCH * (unit.is_calendar and unit.name == "d"),
         is_timed=unit.name is not None,
         from_the_first=unit.is_calendar,
         has_clock=is_dated and abs(origin) < 2 * _LAST_DAY,
         has_bare_sizes=choice.service is not None and units[choice.service].name is None,
+        users=table.known.users,
         utc_offset=offset,
         offsets=local_times.offsets_of(rows, choice.arrival),
-        step=_step_of(whole, choice, roles, options, habits),
+        step=step,
         whole_seconds=rounded,
         columns=found,
         names={
@@ -145,11 +154,18 @@ def _roles(columns: Columns, choice: Choice, options: LogOptions) -> dict[int, R
         return Role(True, unit, opt.arrival_unit, columns.format_for(at, choice.date))
 
     others = (choice.date, choice.start, choice.finish)
-    roles = {at: moment(at, options.service_unit or unit) for at in others if at is not None}
+    of_sizes = options.service_unit if choice.finish is not None else None
+    roles = {at: moment(at, of_sizes or unit) for at in others if at is not None}
     if choice.lead is not None:
         roles[choice.lead] = Role(False, None, opt.service_unit)
     if choice.service is not None:
         roles[choice.service] = Role(False, options.service_unit, opt.service_unit)
+    if choice.wait is not None:
+        given = options.service_unit or (unit if choice.finish is not None else None)
+        own = stated.get(choice.wait) or unit_in(columns.table.headers[choice.wait])
+        roles[choice.wait] = Role(False, own or given, opt.service_unit)
+    if choice.of_the_wait is not None:
+        roles[choice.of_the_wait] = roles[choice.of_the_wait]._replace(is_optional=True)
     roles |= {at: _further_role(choice, at, options) for at in choice.further.values()}
     if choice.counts is not None:
         unit = unit or counts.unit_named(columns, choice.arrival)
@@ -171,25 +187,27 @@ def _further_role(choice: Choice, at: int, options: LogOptions) -> Role:
     )
 
 
-def _ask_if_unsure(
+def _check_plain_numbers(
     rows: Rows,
     columns: Columns,
     choice: Choice,
     roles: dict[int, Role],
     units: dict[int, Unit],
     options: LogOptions,
-) -> None:
-    plain = [at for at, unit in units.items() if unit.name is None]
+) -> list[Notice]:
+    plain = [at for at, unit in units.items() if unit.name is None and not roles[at].is_optional]
     doubts.refuse_disguised_moments(rows, [at for at in plain if roles[at].is_moment])
     is_guessed = options.service_column is None and not options.has_station_sizes
-    if choice.service is not None and choice.service in plain and is_guessed:
-        doubts.refuse_bytes(rows, columns, choice.service, is_timed=choice.arrival not in plain)
+    if choice.service is None or choice.service not in plain or not is_guessed:
+        return []
+    return doubts.of_bare_sizes(rows, columns, choice.service, is_timed=choice.arrival not in plain)
 
 
 def _convert_to_seconds(rows: Rows, choice: Choice, units: dict[int, Unit]) -> None:
     for at, unit in units.items():
         if unit.is_calendar and not isinstance(rows.readers[at], DateReader):
-            rows.drop(rows.values[at].counts == 0, at, "0 is not a date like the others")
+            is_zero = (rows.values[at].counts == 0) & (at != choice.of_the_wait)
+            rows.drop(is_zero, at, "0 is not a date like the others")
         rows.values[at] = unit.in_seconds(rows.values[at])
     if choice.date is not None:
         days = rows.values.pop(choice.date)
@@ -249,6 +267,8 @@ def _arrivals(rows: Rows, choice: Choice, unit: Unit) -> tuple[Ticks, Fraction]:
     origin = least(stamps) if unit.is_calendar else Fraction(0)
     if origin:
         stamps = Ticks(stamps.counts - stamps.counts.min(), stamps.per_unit)
+    if choice.arrives_earlier:
+        stamps = difference(stamps, filled(rows.values[choice.wait or 0]))
     return stamps if choice.lead is None else difference(stamps, rows.values[choice.lead]), origin
 
 

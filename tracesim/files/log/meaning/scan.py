@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -113,7 +113,11 @@ def scan(
     rows = Rows(table, options.skip_invalid, readers, samples, gap_column=gap_column)
     parts: dict[int, list[Ticks]] = {at: [] for at in roles}
     lines, bads = [rows.lines], []
-    parsers = {at: OrEmpty(one) if roles[at].may_be_empty else one for at, one in readers.items()}
+    optional = {at for at, role in roles.items() if role.is_optional}
+    parsers = {
+        at: OrEmpty(one, at in optional) if at in optional or roles[at].may_be_empty else one
+        for at, one in readers.items()
+    }
 
     def parse(batch: Batch) -> tuple[Batch, dict[int, Parsed]]:
         return batch, {at: parsers[at].parse(cells) for at, cells in batch.cells.items()}
@@ -129,7 +133,8 @@ def scan(
             bad |= np.isin(batch.lines, list(batch.faults))
         unwanted = np.False_ if batch.unwanted is None else batch.unwanted
         if (invalid := bad & ~unwanted).any():
-            _account_for(batch, invalid, {at: column.bad for at, column in parsed.items()}, rows)
+            needed = replace(batch, cells={at: batch.cells[at] for at in roles.keys() - optional})
+            _account_for(needed, invalid, {at: column.bad for at, column in parsed.items()}, rows)
         bad |= unwanted
         for at, column in parsed.items():
             # A bad row's values must not decide the size of the ticks.

@@ -8,8 +8,8 @@ from tracesim.files.log import names
 from tracesim.files.log.cells.arithmetic import scaled
 from tracesim.files.log.cells.clocks import ClockReader
 from tracesim.files.log.cells.dates import DateReader
+from tracesim.files.log.cells.numbers import EPOCH_SECONDS, are_dates, epoch_unit
 from tracesim.files.log.cells.readers import Role
-from tracesim.files.log.meaning.doubts import SPREADSHEET_DAYS
 from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.names import UNIT_NAMES
 from tracesim.notices import Notice
@@ -17,8 +17,6 @@ from tracesim.text.values import SECONDS_IN
 from tracesim.times.ticks import Ticks
 
 TIMES_OF_DAY = "times of day"
-
-_EPOCH_SECONDS = (5e8, 4.2e9)  # 1985 to 2103
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ def unit_of(rows: Rows, column: int, role: Role) -> Unit:
         low, high = _range(rows.values[column])
         if name is None and (name := epoch_unit(low, high)) and table.tool is None:
             reason = "the size of its numbers"
-        is_calendar = name is not None and _are_dates(low, high, name)
+        is_calendar = name is not None and are_dates(low, high, name)
     if name is None:
         return Unit(None, "plain numbers")
     described = UNIT_NAMES[name]
@@ -74,19 +72,8 @@ def _range(ticks: Ticks) -> tuple[float, float]:
     low, high = (
         float(count) / ticks.per_unit for count in (ticks.counts.min(), ticks.counts.max())
     )
-    if low == 0 and high >= _EPOCH_SECONDS[0]:
+    if low <= 0 and high >= EPOCH_SECONDS[0]:
         others = ticks.counts[ticks.counts > 0]
         if len(others) > 1 and others.min() > 0.9 * others.max():
             low = float(others.min()) / ticks.per_unit
     return low, high
-
-
-def epoch_unit(low: float, high: float) -> str | None:
-    return next((u for u in ("s", "ms", "us", "ns") if _are_dates(low, high, u)), None)
-
-
-def _are_dates(low: float, high: float, unit: str) -> bool:
-    """Whether numbers from `low` to `high` in this unit are dates of our time."""
-    first, last = SPREADSHEET_DAYS if unit == "d" else _EPOCH_SECONDS
-    size = 1.0 if unit == "d" else float(SECONDS_IN[unit])
-    return first <= low * size and high * size <= last and high < 1.5 * low

@@ -21,13 +21,12 @@ from tracesim.files.log.cells import clocks, date_patterns
 from tracesim.files.log.cells.arithmetic import least, plus, scaled
 from tracesim.files.log.cells.clocks import ClockReader
 from tracesim.files.log.cells.dates import DateReader
-from tracesim.files.log.cells.numbers import NumberReader
+from tracesim.files.log.cells.numbers import NumberReader, epoch_unit
 from tracesim.files.log.cells.parsed import CellReader, Parsed
 from tracesim.files.log.cells.readers import Habits, Role, choose_readers
 from tracesim.files.log.conditions import Condition
 from tracesim.files.log.containers.text.patterned import check_regex
 from tracesim.files.log.meaning.columns import Columns
-from tracesim.files.log.meaning.units import epoch_unit
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.sieves import Sieve, sifted
 from tracesim.files.log.table import Batch, Reason, Table, as_text

@@ -1,24 +1,38 @@
 """Load testers, and a browser's record of its requests."""
 
-from dataclasses import replace
-
 import polars as pl
 
 from tracesim.files.log.containers.text.patterned import LinePattern
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import Rule, Survey, Tool, number
+from tracesim.files.log.tools.tool import (
+    FRACTION,
+    UPGRADED,
+    Cells,
+    Derived,
+    Rule,
+    Sign,
+    Survey,
+    Tool,
+    matching,
+    number,
+    only,
+)
 
 
 def _not_samples(rows: pl.DataFrame) -> dict[Reason, pl.Series]:
     """JMeter's rows whose time is counted in another row as well."""
     start, label = pl.col("start"), pl.col("label")
-    dates = start.str.replace_all("[-/T ]|Z$", "").str.to_datetime("%Y%m%d%T%.f", strict=False)
-    millis = number(start).fill_null(dates.dt.epoch("ms"))
+    dates = (
+        pl.col("time_stamp")
+        .str.replace_all("[-/T ]|Z$", "")
+        .str.to_datetime("%Y%m%d%T%.f", strict=False)
+    )
+    millis = number(pl.col("time_stamp")).fill_null(dates.dt.epoch("ms"))
     rows = rows.with_columns(
         start=millis,
         end=millis + number(pl.col("elapsed")),
-        thread=pl.col("thread").fill_null(""),
-        is_sum=pl.col("message").str.starts_with("Number of samples in trans").fill_null(False),
+        thread=pl.col("thread_name").fill_null(""),
+        is_sum=pl.col("response_message").str.starts_with("Number of samples in").fill_null(False),
     )
     parents = rows.select("line", "thread", stem=label, parent_end="end", is_found=True)
     rows = rows.with_columns(stem=label.str.extract(r"^(.*)-[0-9]+$")).join_asof(
@@ -43,89 +57,100 @@ def _not_samples(rows: pl.DataFrame) -> dict[Reason, pl.Series]:
     }
 
 
+_JMETER_LINES = LinePattern(  # before version 3 it wrote no header
+    r'^(?P<timeStamp>1[0-9]{12}),(?P<elapsed>[0-9]+),"?(?P<label>.*?)"?,'
+    r'(?P<responseCode>[0-9]*|Non HTTP[^,]*|null[^,]*),"?(?P<responseMessage>.*?)"?,'
+    r"(?P<threadName>[^,]*),(?:text|bin|),(?P<success>true|false)(?:,|$)"
+)
 JMETER = Tool(
     "jmeter",
     "JMeter's results",
-    LinePattern(  # before version 3 it wrote no header
-        r'^(?P<timeStamp>1[0-9]{12}),(?P<elapsed>[0-9]+),"?(?P<label>.*?)"?,'
-        r'(?P<responseCode>[0-9]*|Non HTTP[^,]*|null[^,]*),"?(?P<responseMessage>.*?)"?,'
-        r"(?P<threadName>[^,]*),(?:text|bin|),(?P<success>true|false)(?:,|$)"
+    (
+        Sign(lines=_JMETER_LINES),
+        Sign(
+            "label|threadName responseCode|threadName|success|Latency",
+            Cells("none", "elapsed", FRACTION),
+        ),
+        Sign("timeStamp elapsed", Cells("all", "timeStamp", "^1[0-9]{12}$"), is_cased=True),
     ),
-    marks=(
-        "time_stamp",
-        "elapsed",
-        "label|threadName",
-        "responseCode|threadName|success|Latency",
-    ),
-    whole="elapsed",
     arrival="time_stamp",
     size="elapsed",
-    units=dict.fromkeys(("elapsed", "Latency", "Connect"), "ms"),
-    survey=Survey(
-        {
-            "start": "time_stamp",
-            "elapsed": "elapsed",
-            "label": "label",
-            "thread": "thread_name",
-            "message": "response_message",
-        },
-        _not_samples,
-    ),
-)
-JMETER_BRIEF = replace(
-    JMETER,
-    lines=None,
-    marks=("timeStamp", "elapsed"),
-    is_cased=True,
-    always=("timeStamp", "^1[0-9]{12}$"),
+    users="thread_name",
+    units={"elapsed Latency Connect": "ms"},
+    survey=Survey("time_stamp elapsed label thread_name response_message", _not_samples),
 )
 
+_METRIC, _VALUE = "metric_name|metric", "metric_value|data.value"
 K6 = Tool(
     "k6",
     "k6's results",
-    marks=("metric_name|metric", "metric_value|data.value"),
-    shows=("metric_name|metric", "^(?:(?:http|grpc)_req|vus|iteration|data_sent)"),
+    (Sign(_METRIC, Cells("some", _METRIC, "^(?:(?:http|grpc)_req|vus|iteration|data_sent)")),),
     end="timestamp|data.time",
-    size="metric_value|data.value",
-    units={"metric_value": "ms", "data.value": "ms"},
-    only=("metric_name|metric", "http_req_duration"),
-    rules=(Rule(Reason("definition"), ("type",), lambda kind: kind == "Metric"),),
+    size=_VALUE,
+    users="v_u",
+    units={_VALUE: "ms"},
+    derived=(
+        Derived("vu", "metadata|extra_tags", lambda tags: tags.str.extract(r"\bvu=([0-9]+)")),
+    ),
+    rules=(
+        only(_METRIC, "http_req_duration"),
+        Rule(Reason("definition"), "type", matching("^Metric$")),
+    ),
 )
 
 _NEXT, _STAMP = "[\t;,]", "[0-9]{13}"
+_GATLING_LINES = LinePattern(  # versions differ in what precedes the name, and in their stamps
+    rf"(?:^|(?:\t(?P<user_before>[0-9-]+))?\t)REQUEST{_NEXT}"
+    r"(?:(?:[^\t]+\t)?(?P<user_after>[0-9]+)\t[^\t]*\t|(?:[^\t]*\t)*?)"
+    rf"(?P<name>[^\t]*?){_NEXT}(?P<start>{_STAMP}){_NEXT}"
+    rf"(?:{_STAMP}\t{_STAMP}\t)?(?P<end>{_STAMP}){_NEXT}(?P<status>OK|KO)",
+    Reason("line", " with no REQUEST"),
+)
 GATLING = Tool(
     "gatling",
     "a Gatling log",
-    LinePattern(  # versions differ in what precedes the name, and the oldest has four stamps
-        rf"(?:^|\t)REQUEST{_NEXT}(?:[^\t]*\t)*?(?P<name>[^\t]*?){_NEXT}(?P<start>{_STAMP}){_NEXT}"
-        rf"(?:{_STAMP}\t{_STAMP}\t)?(?P<end>{_STAMP}){_NEXT}(?P<status>OK|KO)",
-        Reason("line", " with no REQUEST"),
-    ),
+    (Sign(lines=_GATLING_LINES),),
     arrival="start",
     start="start",
     finish="end",
-    units={"start": "ms", "end": "ms"},
+    users="user",
+    units={"start end": "ms"},
+    derived=(Derived("user", "user_before user_after", pl.coalesce),),
+)
+
+_VEGETA_LINES = LinePattern(  # its CSV has no header
+    r"^(?P<timestamp>1[0-9]{18}),(?P<code>[0-9]{1,3}),(?P<latency>[0-9]+),"
+    r"(?P<bytes_out>[0-9]+),(?P<bytes_in>[0-9]+),"
+)
+VEGETA = Tool(
+    "vegeta",
+    "vegeta's results",
+    (Sign(lines=_VEGETA_LINES), Sign("attack|seq code bytes_out bytes_in")),
+    arrival="timestamp",
+    size="latency",
+    units={"latency": "ns"},
 )
 
 HAR = Tool(
     "har",
     "an HTTP archive",
-    marks=("startedDateTime", "time"),
+    (Sign("startedDateTime time"),),
     arrival="startedDateTime",
     size="time",
-    units=dict.fromkeys(("time", "timings.wait", "timings.receive"), "ms"),
+    units={"time timings.wait timings.receive": "ms"},
     rules=(
         Rule(
             Reason("request", " that never finished", is_warning=True),
-            ("time",),
+            "time",
             lambda time: time.is_null() | (number(time) < 0),
             is_about_size=True,
         ),
         Rule(  # a browser gives a time to one that it blocked or could not send
             Reason("request", " with no response", is_warning=True),
-            ("response.status",),
+            "response.status",
             lambda status: number(status) <= 0,
             is_about_size=True,
         ),
+        UPGRADED,
     ),
 )

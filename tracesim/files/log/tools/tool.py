@@ -1,13 +1,14 @@
 """The terms in which a tool's format is declared.
 
-A column is written as its names with bars between, of which the first that a log has is taken.
-Case makes no difference. A name with an underscore may also be spelt with a dash, a space or
-nothing there, or be a nested field. Without a header, a column's name is its number.
+A column is written as its names with bars between, of which the first that a log has is taken, and
+several columns have spaces between. Case makes no difference. A name with an underscore may also be
+spelt with a dash, a space or nothing there, or be a nested field. Without a header, a column's name
+is its number.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -15,60 +16,107 @@ from tracesim.files.log.containers.text.patterned import LinePattern
 from tracesim.files.log.table import Reason
 from tracesim.notices import Notice
 
-ISO_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:.]+(?:Z|[-+][0-9:]{4,5})?"
+NO_REQUEST = Reason("line", " with no request")
+NEVER_RAN = Reason("job", " that never ran", is_warning=True)
+UNFINISHED = Reason("job", " that had not finished", is_warning=True)
+UNSERVED = Reason("request", " that reached no server", is_warning=True)
+CONNECTION = Reason("WebSocket connection", is_warning=True)
+FRACTION = r"\.[0-9]*[1-9]"
+
+
+class Cells(NamedTuple):
+    """How many of a column's first cells match a pattern. It holds for a column that is absent."""
+
+    share: Literal["none", "some", "most", "all"]
+    column: str
+    pattern: str
+
+
+class Sign(NamedTuple):
+    """What together gives a tool away."""
+
+    columns: str = ""
+    cells: Cells | None = None
+    lines: LinePattern | None = None  # that split the log
+    is_cased: bool = False  # if the columns tell only in that very spelling
+    is_in_order: bool = False  # if the lines' order must show that the stamps are ends
+    warning: Notice | None = None  # where the format was not asked for
 
 
 class Rule(NamedTuple):
     """Rows that are not jobs. A rule holds only for a log that has its columns."""
 
     reason: Reason
-    columns: tuple[str, ...]
+    columns: str
     test: Callable[..., pl.Expr]  # of those columns as text
     is_about_size: bool = False  # so it holds only where the tool's own sizes are used
+    unless: str = ""  # the log has this column
+    yields_to: str = ""  # a condition of --where that matches this pattern
 
 
 class Derived(NamedTuple):
     """A column that is worked out from others, where a log has those and lacks it."""
 
     name: str
-    columns: tuple[str, ...]
+    columns: str
     value: Callable[..., pl.Expr]
 
 
 class Survey(NamedTuple):
     """Rules that need the whole log at once. Those columns that it lacks are null."""
 
-    columns: Mapping[str, str]
+    columns: str
     lines: Callable[[pl.DataFrame], Mapping[Reason, pl.Series]]  # to leave out
 
 
 @dataclass(frozen=True)
 class Tool:
+    """Of the tools that a log fits, the one of the highest rank is taken. A tie is a question."""
+
     name: str  # for --format
     title: str
-    lines: LinePattern | None = None
-    marks: tuple[str, ...] = ()  # columns that together give a table away
-    is_cased: bool = False  # if they do so only in that very spelling
-    shows: tuple[str, str] | None = None  # and a column in which some cell matches a pattern
-    always: tuple[str, str] | None = None  # and one in which every cell does
-    whole: str = ""  # and a column in which none has a fraction
+    signs: tuple[Sign, ...]  # any of which will do
+    rank: int = 0  # above that of a tool whose signs its own logs show too
     arrival: str = ""
     end: str = ""  # failing that, the stamp of a job's end
     size: str = ""
     start: str = ""  # failing a size, it lies between these
     finish: str = ""
-    units: Mapping[str, str] = field(default_factory=dict)  # of plain numbers, by column
+    wait: str = ""  # from the arrival to the start
+    size_holds_wait: bool = False
+    users: str = ""  # of a load test, who each wait for an answer before they go on
+    units: Mapping[str, str] = field(default_factory=dict)  # of plain numbers, by columns
     nanoseconds: str = ""  # a pattern that every size matches where it was set to that unit
     has_fractions: bool = False  # in its seconds, so whole numbers suggest another unit
     derived: tuple[Derived, ...] = ()
-    only: tuple[str, str] | None = None  # a column and its value in jobs, unless --where gives one
     rules: tuple[Rule, ...] = ()
     survey: Survey | None = None
     zone: str = ""  # dates that show the zone, beside a stamp that is a number
     is_utc: bool = False  # though its dates do not say so
     remark: str = ""
-    caution: Notice | None = None  # a warning, where the format was not asked for
 
 
 def number(cells: pl.Expr) -> pl.Expr:
     return cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+
+
+def matching(pattern: str) -> Callable[[pl.Expr], pl.Expr]:
+    return lambda cells: cells.str.contains(pattern)
+
+
+def lacking(pattern: str = ".") -> Callable[[pl.Expr], pl.Expr]:
+    """Which an empty cell does too."""
+    return lambda cells: ~cells.str.contains(pattern).fill_null(False)
+
+
+def only(columns: str, value: str) -> Rule:
+    """The rows with one value in a column are the jobs, unless --where gives another."""
+    reason = Reason("row", f" other than {value}")
+    return Rule(reason, columns, lambda kind: kind.ne_missing(value), yields_to=f"(?:{columns})=")
+
+
+UPGRADED = Rule(
+    CONNECTION,
+    "status|status_code|response_code|sc_status|DownstreamStatus|response.status",
+    lambda status: status == "101",
+)

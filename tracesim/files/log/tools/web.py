@@ -4,9 +4,19 @@ from dataclasses import replace
 
 import polars as pl
 
-from tracesim.files.log.containers.text.patterned import LinePattern
+from tracesim.files.log.containers.text.patterned import ISO_DATE, LinePattern
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import ISO_DATE, Derived, Rule, Tool, number
+from tracesim.files.log.tools.tool import (
+    NO_REQUEST,
+    UPGRADED,
+    Cells,
+    Derived,
+    Rule,
+    Sign,
+    Tool,
+    lacking,
+    number,
+)
 from tracesim.notices import Notice, opt
 
 _QUOTED = r'(?:[^"\\]|\\.)*'
@@ -30,7 +40,7 @@ _COMBINED = LinePattern(
 )
 _SECONDS = r"[0-9]{1,6}\.[0-9]{3}"  # as nginx writes every time
 _WITH_SECONDS = (  # but not inside an agent or an address
-    rf'{_COMMON}(?:[^"]|"{_QUOTED}")*(?:[\s=:,\[(|]|"(?:[^"/A-Za-z]*[\s:,]|[^"/]*=)?)'
+    rf'^(?:[^"]|"{_QUOTED}")*(?:^|[\s=:,\[(|]|"(?:[^"/A-Za-z]*[\s:,]|[^"/]*=)?)'
     rf'{_SECONDS}s?(?:[",\])|/]|\s*$|\s+(?:[^\smu\u00b5]|\S[^s]|\Ss\S))'  # nor before a unit
 )
 _LABELLED = rf'(?i)\b(?:rt|req(?:uest)?[_-]?time)[=:] ?"?({_SECONDS})\b'
@@ -51,6 +61,7 @@ _MICROSECONDS = (
     r' "?(?:\*\*)?(?:[0-9]+/|(?:D|us|usec|time_us)[=:])?([0-9]+)(?:us)?(?:\*\*)?"?'
     r'(?: "[^"]*[^"0-9][^"]*"| [^\s"0-9]\S*| [0-9]+\.[0-9]+\.\S+)*\s*$'
 )
+_SIX_DECIMALS = r'(?:^|[\s"=:(\[])([0-9]{1,5}\.[0-9]{6})s?(?:[\s")\]]|$)'
 AFTER_THE_AGENT = f"{_COMMON}(?:{_VISITOR})?"
 
 
@@ -81,120 +92,148 @@ def _microseconds(rest: pl.Expr, body: pl.Expr) -> pl.Expr:
 NGINX = Tool(
     "nginx",
     "an nginx log",
-    replace(_COMBINED, sign=_WITH_SECONDS),
-    marks=("request_time", _OF_NGINX),
-    shows=("request_time", r"^[0-9]{1,6}(?:[.,][0-9]+|e-[0-9])?$"),
+    (
+        Sign(lines=_COMBINED, cells=Cells("most", "rest", _WITH_SECONDS)),
+        Sign(
+            f"request_time {_OF_NGINX}",
+            Cells("some", "request_time", r"^[0-9]{1,6}(?:[.,][0-9]+|e-[0-9])?$"),
+        ),
+        Sign("request_time|req_time", Cells("some", "request_time|req_time", f"^{_SECONDS}$")),
+    ),
+    rank=3,
     end=(
         "msec|time_iso8601|time_local|@timestamp|time_stamp|time|ts|date_time|date|log_time|"
         "access_time"
     ),
-    size="request_time",
-    units=dict.fromkeys(
-        ("request_time", *(f"upstream_{of}_time" for of in ("response", "header", "connect"))), "s"
-    ),
+    size="request_time|req_time",
+    units={
+        "request_time|req_time upstream_response_time upstream_header_time upstream_connect_time "
+        "apptime": "s"
+    },
     derived=(
-        Derived("request_time", ("rest",), _request_time),
-        Derived("msec", ("rest",), lambda rest: rest.str.extract(_MSEC)),
+        Derived("request_time", "rest", _request_time),
+        Derived("msec", "rest", lambda rest: rest.str.extract(_MSEC)),
     ),
     has_fractions=True,
+    rules=(UPGRADED,),
     zone="time_iso8601|time_local|@timestamp|timestamp|time",
 )
 # Everyone names the keys of nginx's JSON in a way of their own, but its three decimals remain.
-NGINX_BRIEF = replace(
-    NGINX,
-    lines=None,
-    marks=("request_time",),
-    shows=("request_time", f"^{_SECONDS}$"),
-    derived=(),
-)
 NGINX_RENAMED = replace(
-    NGINX_BRIEF,
-    marks=(_TIME_TAKEN, f"{_OF_NGINX}|upstream_time|upstream_host|upstream_status|http_referer"),
-    shows=None,
-    always=(_TIME_TAKEN, f"^{_SECONDS}$"),
+    NGINX,
+    signs=(
+        Sign(
+            f"{_TIME_TAKEN} {_OF_NGINX}|upstream_time|upstream_host|upstream_status|http_referer",
+            Cells("all", _TIME_TAKEN, f"^{_SECONDS}$"),
+        ),
+    ),
+    rank=2,
     size=_TIME_TAKEN,
     units={**NGINX.units, _TIME_TAKEN: "s"},
+    derived=(),
 )
 
+COMBINED = Tool("combined", "a web server's log", (Sign(lines=_COMBINED),), rank=-1, arrival="time")
+
+_IN_MICROSECONDS = Sign(lines=_COMBINED, cells=Cells("some", "duration", "^[0-9]{3}"))  # not %T
+_AS_APACHE = Notice(
+    "unit-assumed",
+    "The number after each request was read as Apache's %D, in microseconds, and the stamp as the "
+    "start. Gunicorn and Tomcat write such lines too, but stamp the end.",
+    f"For those, add {opt.format('gunicorn')} or {opt.format('tomcat')}. {opt.format('apache')} "
+    f"confirms this reading, and {opt.service_unit} sets another unit.",
+)
+_AS_GUNICORN = Notice(
+    "unit-assumed",
+    "The lines are in the order of their stamps, so those were read as ends, and the number after "
+    "each request as microseconds, as gunicorn and Tomcat 10.1 write them.",
+    f"{opt.format('gunicorn')} or {opt.format('tomcat')} confirms that. {opt.format('apache')} "
+    f"takes the stamp as the start, and {opt.service_unit} sets another unit.",
+)
 APACHE = Tool(
     "apache",
     "an Apache log",
-    _COMBINED,
-    # One number, and too large for the seconds of %T.
-    shows=("duration", "^[0-9]{3}"),
+    (_IN_MICROSECONDS._replace(warning=_AS_APACHE), Sign("reqtime_microsec")),
     arrival="time",
-    size="duration",
-    units={"duration": "us"},
-    derived=(Derived("duration", ("rest", "bytes"), _microseconds),),
-    caution=(
-        Notice(
-            "unit-assumed",
-            "The number after each request was read as Apache's %D, in microseconds.",
-            f"{opt.service_unit} sets another unit, and {opt.format('apache')} confirms this one.",
-        )
-    ),
+    size="reqtime_microsec|duration",
+    units={"reqtime_microsec|duration": "us"},
+    derived=(Derived("duration", "rest bytes", _microseconds),),
+    rules=(UPGRADED,),
+)
+GUNICORN = replace(
+    APACHE,
+    name="gunicorn",
+    title="a gunicorn or Tomcat log",
+    signs=(_IN_MICROSECONDS._replace(is_in_order=True, warning=_AS_GUNICORN),),
+    rank=1,
+    arrival="",
+    end="time",
+)
+TOMCAT = replace(GUNICORN, name="tomcat", title="a Tomcat log", rank=-2)  # so only if it is named
+GUNICORN_IN_SECONDS = replace(
+    GUNICORN,
+    title="a gunicorn log",
+    signs=(Sign(lines=_COMBINED, cells=Cells("most", "rest", _SIX_DECIMALS)),),
+    rank=2,
+    units={"duration": "s"},
+    derived=(Derived("duration", "rest", lambda rest: rest.str.extract(_SIX_DECIMALS)),),
 )
 
-COMBINED = Tool("combined", "a web server's log", _COMBINED, arrival="time")
-
+_CADDY_LINES = LinePattern(
+    rf"(?P<ts>[0-9]{{4}}/[0-9/]{{5}} [0-9:.]+|{ISO_DATE}|1\.[0-9]+e\+09)\s.*?"
+    r'(?P<logger>http\.log\.access\S*)\s.*?"method": ?"(?P<method>[^"]*)".*?'
+    r'"uri": ?"(?P<path>[^"]*)".*"duration": ?"?(?P<duration>[^,"]+).*?'
+    r'"status": ?(?P<status>[0-9]+)',
+    NO_REQUEST,
+)
 CADDY = Tool(
     "caddy",
     "a Caddy log",
-    LinePattern(
-        rf"(?P<ts>[0-9]{{4}}/[0-9/]{{5}} [0-9:.]+|{ISO_DATE}|1\.[0-9]+e\+09)\s.*?"
-        r'(?P<logger>http\.log\.access\S*)\s.*?"method": ?"(?P<method>[^"]*)".*?'
-        r'"uri": ?"(?P<path>[^"]*)".*"duration": ?"?(?P<duration>[^,"]+).*?'
-        r'"status": ?(?P<status>[0-9]+)',
-        Reason("line", " with no request"),
+    (
+        Sign("logger|msg", Cells("some", "logger|msg", _OF_CADDY)),
+        Sign(lines=_CADDY_LINES),
+        Sign("ts duration request.remote_ip|request.remote_addr request.uri|request.proto"),
     ),
-    marks=("duration|latency", "logger|msg"),
-    shows=("logger|msg", _OF_CADDY),
+    rank=1,
     end="ts|timestamp|time|@timestamp",
     size="duration|latency",
-    units={"duration": "s", "latency": "s"},
+    units={"duration latency": "s"},
     nanoseconds="^[0-9]{5,}$",
     has_fractions=True,
     rules=(
-        Rule(
-            Reason("line", " from outside the access log"),
-            ("logger|msg",),
-            lambda text: ~text.fill_null("").str.contains(_OF_CADDY),
-        ),
+        Rule(Reason("line", " from outside the access log"), "logger|msg", lacking(_OF_CADDY)),
+        UPGRADED,
     ),
     is_utc=True,
 )
-CADDY_BRIEF = replace(
-    CADDY,
-    lines=None,
-    marks=("ts", "duration", "request.remote_ip|request.remote_addr", "request.uri|request.proto"),
-    shows=None,
-    rules=(),
-)
 
+_OF_W3C = ("time_taken c_ip|s_ip|cs_method|cs_uri|cs_uri_stem|sc_status", "time-taken date")
+_WITH_A_FRACTION = r"^[0-9]+\.[0-9]+$|^[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})$|^0,"
 IIS = Tool(
     "iis",
     "a W3C log",
-    marks=("time_taken", "c_ip|s_ip|cs_method|cs_uri|cs_uri_stem|sc_status"),
+    tuple(map(Sign, _OF_W3C)),
+    rank=-1,
     end="time",
     size="time_taken",
     units={"time_taken": "ms"},
+    rules=(UPGRADED,),
     is_utc=True,
 )
 # The standard says seconds, and all who follow it write a fraction. IIS writes milliseconds.
 W3C = replace(
     IIS,
     name="w3c",
-    shows=("time_taken", r"^[0-9]+\.[0-9]+$|^[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})$|^0,"),
-    units={"time_taken": "s", "time_to_first_byte": "s"},
+    signs=tuple(Sign(one, Cells("some", "time_taken", _WITH_A_FRACTION)) for one in _OF_W3C),
+    rank=0,
+    units={"time_taken time_to_first_byte": "s"},
 )
-# With no field of a request, only the standard's own spelling tells.
-IIS_BRIEF, W3C_BRIEF = (replace(tool, marks=("time-taken", "date")) for tool in (IIS, W3C))
 CLOUDFRONT = replace(
     W3C,
     name="cloudfront",
     title="a CloudFront log",
+    signs=(Sign("x_edge_location|x_edge_result_type|x_edge_request_id"),),
+    rank=1,
     end="timestamp(ms)|time|timestamp",
     units={**W3C.units, "timestamp(ms)": "ms"},
-    marks=("time_taken", "x_edge_location|x_edge_result_type|x_edge_request_id"),
-    shows=None,
 )

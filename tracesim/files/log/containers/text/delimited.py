@@ -184,6 +184,8 @@ class Delimited:
             breaks = "".join(row.cells).count("\n")
             if breaks and is_like_a_job(row.line):  # two stray quotes may have joined rows
                 hidden += filter(is_like_a_job, range(row.line + 1, row.line + 1 + breaks))
+            if self.delimiter == "|":
+                row = row._replace(cells=self.layout.rejoined(row.cells))
             rows.append(row)
             # Between spaces an empty cell leaves no trace, so the cells after it would shift.
             shifted = self.delimiter in (SPACES, WIDE_SPACES) and len(row.cells) < width

@@ -17,6 +17,7 @@ HEAD_ROWS = 200
 COMMENT = re.compile(r"[ \t\"]*(?:#(?!N/A|DIV/0|NAME\?|NULL!|NUM!|REF!|VALUE!)|//|;)")
 TOTAL_FAULT = "is a total, not a job"
 
+_FREE_TEXT = {"JobName", "Comment", "Constraints", "SubmitLine", "WorkDir", "AdminComment"}
 _MOST_COMMENTS = 2000
 _CLOCK_UNITS = {"hh:mm": "m", "h:mm": "m", "mm:ss": "s", "m:ss": "s"}
 _NO_UNIT = re.compile(r"[-\u2013]?|\[\D*\]|\(\D*\)")
@@ -33,12 +34,23 @@ class Layout:
     known_names: int
     header_fits: bool
     digits: int  # in the cells that hold a time or a number
+    typical: tuple[int, ...]  # the columns in which most rows have one
     units: dict[int, str]  # from a row of them under the header
 
     @property
     def is_named(self) -> bool:
         """Whether the header is beyond doubt, and not some line of free text."""
         return self.header_fits and self.known_names > 0 and not any(map(_is_value, self.headers))
+
+    def rejoined(self, cells: list[str]) -> list[str]:
+        """A row with bars to spare, which sacct does not quote in a job's name or other text."""
+        more = len(cells) - self.row_width
+        ways = [
+            [*cells[:at], "|".join(cells[at : at + more + 1]), *cells[at + more + 1 :]]
+            for at, name in enumerate(self.headers)
+            if more > 0 and name in _FREE_TEXT
+        ]
+        return max(ways, key=lambda w: sum(_is_value(w[at]) for at in self.typical), default=cells)
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -104,6 +116,7 @@ def find_layout(all_rows: Iterable[Row], options: LogOptions) -> Layout:
         known_names=known(header) if header else 0,
         header_fits=header is not None and (not data or len(headers) == width),
         digits=sum(sum(map(str.isdigit, row.cells[at])) for row in data for at in values[row.line]),
+        typical=typical,
         units=units,
     )
 

@@ -5,9 +5,9 @@ Polars' expressions never backtrack, so they take linear time whatever the patte
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 import polars as pl
@@ -18,6 +18,8 @@ from tracesim.files.log.containers.opening import LogFile, is_usual, lines_of
 from tracesim.files.log.table import Batch, Reason, Table, in_parallel, trimmed
 from tracesim.notices import opt
 
+ISO_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:.]+(?:Z|[-+][0-9:]{4,5})?"
+
 _HEAD_LINES = 200
 _GROUP = re.compile(r"\(\?P<(\w+)>")
 
@@ -26,7 +28,6 @@ _GROUP = re.compile(r"\(\?P<(\w+)>")
 class LinePattern:
     pattern: str
     others: Reason = Reason("line", " of another form", is_warning=True)
-    sign: str | None = None  # what sets it apart, where other tools' lines fit the pattern too
     quick: str | None = None  # the usual case, in a form that is matched several times as fast
     is_trusted: bool = True  # so that its groups can be found by a simple search
 
@@ -34,17 +35,6 @@ class LinePattern:
     def names(self) -> list[str]:
         groups = pl.Series([""]).str.extract_groups(self.pattern).struct.fields
         return [name for name in groups if not name.isdigit()]
-
-    def fits(self, head: str, *, is_asked: bool) -> bool:
-        """Whether many lines are like this, or any where other lines are to be expected."""
-        if is_asked or not self.others.is_warning:
-            return bool(lines_of(head.encode()).str.contains(self.pattern).any())
-        lines = _first_lines(head)
-        fits = lines.str.contains(self.pattern)
-        # A container's output has the server's errors between its requests.
-        if not is_usual(fits.to_list()) and fits.sum() < max(3, len(lines) // 10):
-            return False
-        return not self.sign or 2 * lines.str.contains(self.sign).sum() > fits.sum()
 
     def groups(self, lines: pl.Series, names: list[str]) -> pl.DataFrame:
         """Those that are named. A line that does not match has a null for all."""
@@ -61,6 +51,24 @@ class LinePattern:
             again = extracted(self.pattern, lines.gather(missed))
             return pl.DataFrame(found[name].scatter(missed, again[name]) for name in names)
         return found
+
+
+def best_fitting(known: Collection[LinePattern], head: str, is_asked: bool) -> LinePattern | None:
+    """Of the patterns that fit about the most lines, the one that finds the most in them."""
+    lines = _first_lines(head)
+    fits = {one: lines.str.contains(one.pattern) for one in known}
+    rare = {one for one in known if is_asked or not one.others.is_warning}
+    counts = {
+        one: int(fit.sum())
+        for one, fit in fits.items()
+        # A container's output has the server's errors between its requests.
+        if one in rare or is_usual(fit.to_list()) or fit.sum() >= max(3, len(lines) // 10)
+    }
+    if not any(counts.values()):
+        lines = lines_of(head.encode())
+        counts = {one: int(lines.str.contains(one.pattern).sum()) for one in rare}
+    likely = [one for one, count in counts.items() if 2 * count > max(counts.values())]
+    return max(likely, key=lambda one: (len(one.names), one.pattern), default=None)
 
 
 def users_pattern(text: str) -> LinePattern:
@@ -98,7 +106,6 @@ def _has_groups(text: str) -> bool:
     return isinstance(pl.Series([""]).str.extract_groups(text).dtype, pl.Struct) and "<" in text
 
 
-@lru_cache(1)
 def _first_lines(head: str) -> pl.Series:
     lines = head[: 1 << 18].split("\n", _HEAD_LINES)[:-1]
     return pl.Series([x for x in lines if x.strip() and x[0] not in "#;"], dtype=pl.String)

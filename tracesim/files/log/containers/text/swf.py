@@ -62,7 +62,6 @@ def read_swf(log: LogFile, head: str) -> Table:
             whole = _with_whole_jobs(batch, is_part, sums()) if is_part.any() else batch
             yield replace(whole, cells={at: whole.cells[at] for at in columns})
 
-    remark = "Standard Workload Format: processor counts are ignored, so each job takes one server."
     epoch, offset = (
         re.search(rf"(?m)^; *{name}: *(-?[0-9]{{1,{digits}}}) *$", head[: 1 << 14])
         for name, digits in (("UnixStartTime", 10), ("TimeZone", 5))
@@ -71,9 +70,9 @@ def read_swf(log: LogFile, head: str) -> Table:
         log.name,
         FIELDS,
         batches,
-        remarks=(remark,),
+        remarks=("It is in the Standard Workload Format, and each job takes one server.",),
         units=dict.fromkeys((_SUBMIT, _WAIT, _RUN), "s"),
-        known=Known(arrival=_SUBMIT, service=_RUN),
+        known=Known(arrival=_SUBMIT, service=_RUN, wait=_WAIT),
         epoch=int(epoch[1]) if epoch else None,
         utc_offset=int(offset[1]) if offset and abs(int(offset[1])) < 86_400 else 0,
         is_swf=True,

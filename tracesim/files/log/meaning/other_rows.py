@@ -1,0 +1,37 @@
+"""Rows that are not jobs, in a log of no known tool."""
+
+import polars as pl
+
+from tracesim.errors import quote
+from tracesim.files.log.meaning.choice import Choice
+from tracesim.files.log.meaning.columns import Columns
+from tracesim.files.log.names import folded
+from tracesim.files.log.options import LogOptions
+from tracesim.files.log.sieves import filter_of, sifted
+from tracesim.files.log.table import Reason, Table
+from tracesim.files.log.tools.tool import NEVER_RAN, matching
+
+_OUTCOMES = {"status", "state", "result", "conclusion", "outcome"}
+_NOTHING = r"(?i)^(?:-*|n/?a|n[ao]ne?|nat|null|unknown)$"
+
+
+def without_other_rows(columns: Columns, choice: Choice, options: LogOptions) -> Table:
+    """A logger's other messages, and jobs that never started, such as calls that none answered."""
+    table, filters = columns.table, []
+    size = choice.finish if choice.service is None else choice.service
+    if table.tool or size is None or options.size_columns:
+        return table
+    if columns.has_messages:
+        reason = Reason("line", f" with no {quote(table.headers[size])}", is_warning=True)
+        filters.append(filter_of(reason, [size], _are_empty))
+    if choice.start not in (None, choice.arrival) and options.start_column is None:
+        empty = [at for at in (choice.start, choice.service) if at is not None]
+        reason = Reason("row", f" with no {quote(table.headers[empty[0]])}", is_warning=True)
+        filters.append(filter_of(reason, empty, _are_empty))
+        outcomes = [at for at, name in enumerate(table.headers) if folded(name) in _OUTCOMES]
+        filters += [filter_of(NEVER_RAN, [at], matching("(?i)^skipped$")) for at in outcomes]
+    return sifted(table, filters, has_gaps=options.gaps)
+
+
+def _are_empty(*cells: pl.Expr) -> pl.Expr:
+    return pl.all_horizontal(one.fill_null("").str.contains(_NOTHING) for one in cells)
