@@ -69,6 +69,7 @@ _ALL = (
     Metric("p99_wait", "99th percentile wait", "time", "99% are within this"),
     Metric("service_level", "Service level", "share", "Arrivals served, and in time", "within"),
     Metric("cost", "Cost", "money", "Server time times its price", "price"),
+    Metric("hourly_cost", "Cost for an hour", "money", "Cost over the hours of the run", "price"),
     Metric("occupancy", "Occupancy", "share", "Share in use of the slots of servers that are on"),
     Metric("attempts", "Attempts", "count", "All that were sent, retries included"),
     Metric("timed_out", "Timed out", "count", "Requests whose last attempt timed out"),

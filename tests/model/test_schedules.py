@@ -131,6 +131,8 @@ def test_a_workbook_and_a_parquet_file_may_hold_times_of_day(tmp_path):
         ("day,time,n\nMno,07:00,2\nMon,19:00,1\n", "line 2: .* is not two cells"),
         ("Mon-Fri 07:00,2\nWed 07:00,1\n", "line 2: .* shares a time with 'Mon-Fri 07:00'"),
         ("Mon-Fri 07:00,2\n19:00,1\n", "line 2: '19:00' is a time of day, but"),
+        ("day,time,n\nMon,07:00,n/a\nTue,07:00,1\n", "line 2: the servers: 'n/a'"),
+        ("time,n\nMon 07:00,\nTue 07:00,1\n", "line 2: .* is not two cells"),
         ("time,Mon,Tue\n07:00,2,\n", "line 2: .* is not two cells"),
         ("03/04/2026 07:00,2\n", "could have the day or the month first"),
         ("2026-02-30 07:00,2\n", "line 1: .* is not a date"),

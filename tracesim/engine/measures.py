@@ -11,6 +11,7 @@ from tracesim.engine.kernel.state import FarmState, RunState
 from tracesim.engine.percentiles import Times
 from tracesim.metrics import METRICS, class_scope, station_scope
 from tracesim.model import Farm
+from tracesim.text.rates import Rate
 
 
 class Measures(NamedTuple):
@@ -83,6 +84,8 @@ def measure_together(
         metrics["cost"] = sum(
             p * (one.on_time / scale) for p, one in zip(prices, parts, strict=True)
         )
+    if any(isinstance(farm.price, Rate) for farm, _ in farms):
+        metrics["hourly_cost"] = ratio(metrics["cost"] * 3600 * scale, window)
     by_class, counts = {}, state.by_class
     for code, (name, sums) in enumerate(classes.items()):
         sums.arrived, sums.lost = counts.arrived[code], counts.lost[code]

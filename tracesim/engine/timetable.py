@@ -61,6 +61,11 @@ def _into_period(schedule: Schedule, clock: Clock | None, start: Fraction) -> Fr
         return Fraction(0)
     if not clock:
         return start % schedule.period
+    if schedule.basis == "week" and not clock.has_year:
+        raise InputError(
+            f"{opt.schedule} goes by the days of the week, but the log's dates have no year.",
+            "Add the year to them, or give times of day.",
+        )
     has_days = abs(clock.start) >= DAY
     return (clock.local(start) - FIRST_MONDAY * has_days) % schedule.period
 

@@ -150,13 +150,13 @@ class RandomOptions(JobOptions):
         kw_only=False,
     )
     arrival_rate: float | None = parameter(
-        kinds.number("R"),
+        kinds.RATE,
         None,
-        "Rescale the gaps to a mean of 1/R.",
+        "Rescale the gaps to a mean of 1/R. It may have a unit: 300/h.",
         label="Arrival rate (jobs per unit of time)",
     )
     service_rate: float | None = parameter(
-        kinds.number("R"),
+        kinds.RATE,
         None,
         "Rescale the sizes to a mean of 1/R.",
         label="Service rate (jobs per unit of time)",

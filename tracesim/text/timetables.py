@@ -175,9 +175,11 @@ def _is_entry(cells: list[str]) -> bool:
     """A title or a heading begins with words. A faulty entry must not pass for one."""
     if _begins_with_a_number(cells[0]):
         return True
-    if len(cells) > 2 and any(map(moments.is_time_of_day, cells[1:3])):
-        return any(map(numerals.is_number, cells[1:]))
-    return len(cells) >= 2 and numerals.is_number(cells[1]) and not cells[0].endswith(":")
+    day, _, time = cells[0].rpartition(" ")
+    if moments.weekdays(day) and moments.is_time_of_day(time):
+        return True
+    has_value = any(map(numerals.is_number, cells[1:2])) or any(map(moments.is_time_of_day, cells))
+    return has_value and not cells[0].endswith(":")
 
 
 def _begins_with_a_number(cell: str) -> bool:

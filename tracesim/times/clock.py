@@ -27,6 +27,7 @@ class Clock(NamedTuple):
     utc_offset: int | None = None  # at time 0, in seconds, where the log names a zone
     changes: tuple[Change, ...] = ()
     name: str = ""  # of the zone, such as Europe/Berlin
+    has_year: bool = True  # or else one was made up, and the days of the week are unknown
 
     @property
     def zone(self) -> str:

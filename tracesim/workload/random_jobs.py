@@ -16,6 +16,7 @@ from tracesim.model.network import Network
 from tracesim.model.parameters import parameters_of, simple
 from tracesim.model.words import checking_keywords
 from tracesim.notices import opt
+from tracesim.text.rates import Rate
 from tracesim.times.ticks import as_fraction, common_scale, in_ticks
 from tracesim.variates.distributions import Distribution
 from tracesim.variates.families import Exponential
@@ -41,7 +42,7 @@ class RandomWorkload(RandomOptions):
     """
 
     is_random = draws_sizes = True
-    time_unit = clock = block = None
+    clock = block = None
     start = Fraction(0)
 
     if TYPE_CHECKING:  # what is given may still be text
@@ -65,6 +66,12 @@ class RandomWorkload(RandomOptions):
         """Whether neither `end` nor `jobs` was given, which leaves a study free to choose."""
         return "_has_default_length" in vars(self)
 
+    @property
+    def time_unit(self) -> str | None:
+        """Seconds, where a rate or a price has named a unit."""
+        is_named = any(isinstance(rate, Rate) for rate in (self.arrival_rate, self.service_rate))
+        return "s" if is_named or "_is_in_seconds" in vars(self) else None
+
     @cached_property
     def traits(self) -> Traits:
         return Traits.of(self)
@@ -74,13 +81,19 @@ class RandomWorkload(RandomOptions):
         given = {name: getattr(self, name) for name in parameters_of(RandomOptions)}
         if self.has_default_length:
             del given["end"]
-        return RandomWorkload(**overridden(given, changes))
+        changed = RandomWorkload(**overridden(given, changes))
+        if self.time_unit:
+            vars(changed)["_is_in_seconds"] = True
+        return changed
 
     def resolved(self, farm: Farm) -> "RandomWorkload":
         """The same jobs, with the rates and the load folded into the distributions.
 
         A closed loop has no gaps. There `arrival` only tells about how quickly requests will come.
         """
+        if not self.time_unit and any(isinstance(one.price, Rate) for one in farm.farms):
+            vars(timed := self.replace())["_is_in_seconds"] = True
+            return timed.resolved(farm)
         if not (self.arrival_rate or self.service_rate or self.load or self.users):
             return self
         arrival, service = self.arrival, self.service

@@ -22,6 +22,7 @@ from tracesim.report.words.claims import (
     FATES,
     Claims,
     Figures,
+    cost_shown,
     heed,
     joined,
     leading,
@@ -89,7 +90,8 @@ def headline_metrics(result: FarmResult, metrics: Figures) -> list[str]:
     if of_a_log or farm.within is not None or result.workload.traits.patience is not None:
         names.append(f"{percentile}_wait")
     names += ["p_wait", *_ways_to_go_unserved(result)]
-    names += [name for name in ("service_level", "cost") if name in metrics]
+    names += ["service_level"] * ("service_level" in metrics) + cost_shown(result.workload, metrics)
+    names += ["occupancy"] * has_servers_off(result)
     if farm.setup or farm.delayed_off < math.inf or farm.controller or of_a_log:
         names += ["mean_in_system", "setups", "cancelled_setups", "server_time"]
         names += ["mean_power"] * shows_power(result)
@@ -97,6 +99,12 @@ def headline_metrics(result: FarmResult, metrics: Figures) -> list[str]:
         names += ["mean_in_system", "mean_seen_by_arrivals", "mean_workload", "p_idle"]
         names += ["utilization"]
     return [*names, *(name for name in metrics if name.startswith("observed_"))]
+
+
+def has_servers_off(result: FarmResult) -> bool:
+    """Utilization counts them too, and so it needs occupancy beside it."""
+    farms = (farm for setting in result._settings for farm in setting.farms)
+    return any(farm.controller or farm.delayed_off < math.inf for farm in farms)
 
 
 def replay_verdict(
@@ -134,7 +142,13 @@ def _replay_tables(run: Run, cells: Cells) -> list[Table]:
         "Latency": (*_RESPONSES, "mean_wait", "p95_wait", "p99_wait", "p_wait", "service_level"),
         "Not served": [n for share in _ways_to_go_unserved(run) for n in (FATES[share][0], share)],
         "Cold starts": ("setups", "cancelled_setups"),
-        "Cost": ("cost", "server_time", "utilization", *power),
+        "Cost": (
+            "cost",
+            "server_time",
+            "utilization",
+            *["occupancy"] * has_servers_off(run),
+            *power,
+        ),
         "Observers": ("observed_mean_in_system", "observed_p_idle"),
     }
     return [

@@ -16,7 +16,7 @@ from tracesim.report.summaries.breakdowns import (
 from tracesim.report.summaries.model_lines import is_log, model_lines
 from tracesim.report.summaries.runs import headline_metrics, replay_verdict
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted, with_margin
-from tracesim.report.words.claims import Claims, heed, joined, left_out, sentence
+from tracesim.report.words.claims import Claims, cost_shown, heed, joined, left_out, noun, sentence
 from tracesim.report.words.quantities import Cells, amount, uncapitalized
 from tracesim.report.words.settings import is_long, setting_in_words, setting_name
 from tracesim.stats.intervals import Estimate
@@ -188,8 +188,10 @@ def _side_by_side(comparison: Comparison, main: Measure, cells: Cells) -> str:
         both = amount(one.key, ours, cells.time_unit), amount(one.key, theirs, cells.time_unit)
         return " against ".join(both)
 
-    is_priced = "cost" in comparison.metrics and main.key != "cost"
-    cost = f"the cost is {against(Measure('cost'))}" if is_priced else ""
+    costs = [
+        name for name in cost_shown(comparison.workload, comparison.metrics) if name != main.key
+    ]
+    cost = "".join(f"the {noun(name)} is {against(Measure(name))}" for name in costs)
     return sentence([f"it is {against(main)}" if cells.for_page or cost else "", cost])
 
 

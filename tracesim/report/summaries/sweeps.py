@@ -15,7 +15,7 @@ from tracesim.report.summaries.studies import (
     worst_figures,
 )
 from tracesim.report.summary import Summary, Table, counted
-from tracesim.report.words.claims import joined, left_out, unserved_shares
+from tracesim.report.words.claims import cost_shown, joined, left_out, unserved_shares
 from tracesim.report.words.quantities import Cells
 from tracesim.report.words.settings import parameter_columns
 from tracesim.study.choices.conditions import Measure
@@ -74,10 +74,11 @@ def _companions(sweep: Sweep) -> list[Measure]:
     """Who goes unserved, what was asked for, and what quick responses are usually paid for with."""
     first, farms = sweep.rows[0], [row.farm for row in sweep.rows]
     names = unserved_shares(row.metrics for row in sweep.rows)
-    names += [name for name in ("service_level", "cost") if name in first.metrics]
+    names += ["service_level"] * ("service_level" in first.metrics)
+    names += cost_shown(sweep.workload, first.metrics)
     if any(farm.capacity for farm in farms):
         names.append("p_loss")
-    elif "cost" not in names:
+    elif "cost" not in first.metrics:
         is_elastic = any(farm.delayed_off < math.inf or farm.controller for farm in farms)
         paid = "mean_power" if shows_power(sweep) else "server_time"
         names.append(paid if is_elastic else "mean_in_system")

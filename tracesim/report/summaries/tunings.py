@@ -12,6 +12,7 @@ from tracesim.report.summary import Summary, Table
 from tracesim.report.words.claims import (
     FATES,
     Claims,
+    cost_shown,
     heed,
     joined,
     noun,
@@ -37,7 +38,7 @@ _MOST_ROWS = 15
 _MOST_STARRED = 0.8  # of the rows, beyond which a star says nothing
 _NEIGHBOURS = 3  # steps to each side, in one parameter at a time
 _COMPARISONS = {"<=": "at most", "<": "under", ">=": "at least", ">": "over"}
-_IN_THE_BILL = ("server_time", "cost")
+_IN_THE_BILL = ("server_time", "cost", "hourly_cost")
 
 
 def summarize_tuning(tuning: Tuning, named: Sequence[Measure], cells: Cells) -> Summary:
@@ -142,8 +143,11 @@ class _Verdict:
         has_bill = row.farm.price is not None or self._unit == "s"
         has_bill |= any(str(one) in _IN_THE_BILL for one in figures)
         clauses = [self._clause(f, row) for f in figures if str(f) not in (*FATES, *_IN_THE_BILL)]
+        bill = claims.bill()
+        if cost_shown(row.workload, row.metrics) == ["hourly_cost"]:
+            bill = f"That costs {amount('hourly_cost', row.metrics['hourly_cost'], None)} an hour."
         logged = as_logged(log_behind(self._tuning), list(map(str, figures)))
-        return joined(claims.with_fates(clauses), claims.bill() if has_bill else "", logged)
+        return joined(claims.with_fates(clauses), bill if has_bill else "", logged)
 
     def _clause(self, one: Measure, row: Row) -> str:
         gain = one.of(row)
@@ -181,7 +185,9 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
     columns = parameter_columns([row.parameters for row in rows], cells.time_unit, cells.for_page)
     labels = len(columns)
     bounds = {one.figure: one.bound for one in tuning.conditions}
-    others = unserved_shares(row.metrics for row in rows) + ["cost"] * ("cost" in chosen.metrics)
+    others = unserved_shares(row.metrics for row in rows) + cost_shown(
+        tuning.workload, chosen.metrics
+    )
     for one in (*_figures(tuning), *named, *map(Measure, others)):
         heading = cells.heading(one.key) + ", lower by" * one.of_improvement
         columns[heading if cells.for_page else str(one)] = figure_cells(

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from tracesim.engine.setting import Workload
 from tracesim.metrics import METRICS, WORST, split_scope
 from tracesim.model import Farm
 from tracesim.report.words.quantities import (
@@ -17,6 +18,7 @@ from tracesim.report.words.quantities import (
 )
 from tracesim.report.words.settings import listed
 from tracesim.stats.intervals import Estimate
+from tracesim.workload.trace import Trace
 
 Figures = Mapping[str, Value]  # by their full names
 
@@ -43,6 +45,12 @@ def noun(key: str) -> str:
 def leading(measured: Collection[str]) -> str:
     """What to tell first, unasked. A service level is measured only for one who wants it."""
     return "service_level" if "service_level" in measured else "p99_response"
+
+
+def cost_shown(workload: Workload, measured: Collection[str]) -> list[str]:
+    """One name or none. A run of random jobs has no length of its own, so it goes by the hour."""
+    names = ["cost"] if isinstance(workload, Trace) else ["hourly_cost", "cost"]
+    return [name for name in names if name in measured][:1]
 
 
 def unserved_shares(many: Iterable[Figures]) -> list[str]:
