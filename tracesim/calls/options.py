@@ -99,6 +99,7 @@ QUESTION = under(
         required=True,
     ),
     Option("minimize", "METRIC", "Choose the least by this. Default: the first that qualifies."),
+    Option("maximize", "METRIC", "Or choose the greatest by this."),
 )
 OPTIONAL_VARY = tuple(one._replace(required=False) for one in only(QUESTION, "vary"))
 ROUTE = under(

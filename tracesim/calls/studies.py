@@ -94,6 +94,7 @@ def tune(
     *,
     source: Any = None,
     minimize: str | None = None,
+    maximize: str | None = None,
     baseline: Assignments | None = None,
     **options: Unpack[Keywords],
 ) -> tuning.Tuning:
@@ -103,6 +104,7 @@ def tune(
         tune(farm, workload, "servers=4:12", "p_wait<=0.2")
 
     The first argument is a `Farm` or a source, as `scenario` takes it. Options change the model.
+    `maximize` chooses the greatest instead.
     A condition holds when the whole interval meets it. Picking from many flatters the winner, so it
     is run again on fresh random numbers.
     """
@@ -110,7 +112,7 @@ def tune(
     values = read_vary(vary)
     model = _model(farm, workload, source, options, values)
     study = beyond_the_model(options)
-    return tuning.tune(*model, values, require, minimize=minimize, baseline=baseline, **study)
+    return tuning.tune(*model, values, require, minimize=minimize, maximize=maximize, baseline=baseline, **study)
 
 
 @takes(_STUDY)

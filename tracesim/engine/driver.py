@@ -18,6 +18,7 @@ from tracesim.engine.listeners.dispatcher import Dispatcher
 from tracesim.engine.listeners.rows import Listener
 from tracesim.engine.measures import Measures, measure
 from tracesim.engine.setting import Setting
+from tracesim.engine.warmup import TimedWarmup
 from tracesim.model import Farm
 from tracesim.times.ticks import in_ticks
 from tracesim.variates.streams import Purpose, own_variates
@@ -70,7 +71,9 @@ class Simulation:
         checkpoint: Callable[[int], None] | None = None,
     ) -> None:
         self._setting, self._stream, self._kernel = setting, stream, kernel
-        self._warmup, self._checkpoint = warmup, checkpoint
+        if isinstance(warmup, TimedWarmup):
+            warmup = TimedWarmup.of(setting, warmup.time, stream.replication)
+        self._warmup, self._checkpoint = int(warmup), checkpoint
         self._end = inf if stream.end is None else stream.end
         is_plain = not (stream.is_trace or listeners or setting.decisions_per_time)
         self._drains_after = stream.expected_jobs if is_plain and stream.end is None else inf

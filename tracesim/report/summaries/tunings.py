@@ -45,7 +45,8 @@ def summarize_tuning(tuning: Tuning, named: Sequence[Measure], cells: Cells) -> 
     chosen = tuning.best or tuning.closest
     assert chosen
     goal = listed([_goal(condition, tuning) for condition in tuning.conditions])
-    goal += f", with the least {_noun(tuning.cost)}" if tuning.cost else ""
+    most = "greatest" if tuning.maximizes else "least"
+    goal += f", with the {most} {_noun(tuning.cost)}" if tuning.cost else ""
     keys = [one.key for one in (*named, *_figures(tuning))]
     advised = tuning.alternative or chosen
     breakdowns = [

@@ -30,6 +30,7 @@ from tracesim.stats.intervals import Estimate
 from tracesim.study.replications.options import Aim
 from tracesim.study.replications.rows import Row
 from tracesim.text import values
+from tracesim.text.rates import Rate
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _CONDITION = re.compile(r"(.*[^<>=])(<=|>=|<|>)([^<>=]+)")  # a class's name may hold any sign
@@ -118,6 +119,8 @@ class Measure:
         }
         if needs and not has[needs]:
             raise InputError(f"{where}: {self.metric} is measured only with {_NEEDS[needs]}.")
+        if self.metric == "hourly_cost" and not any(isinstance(f.price, Rate) for f in farms):
+            raise InputError(f"{where}: hourly_cost needs a unit, as in {opt.price('2.50/h')}.")
         if self.of_worst and not periods:
             raise InputError(
                 f"{where}: {self} needs periods. Add {opt.by}, such as {opt.by('1h')}."

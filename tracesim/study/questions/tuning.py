@@ -24,6 +24,7 @@ from tracesim.study.replications.options import StudyKeywords, StudyOptions
 from tracesim.study.replications.rows import Row
 from tracesim.workload.trace import Trace
 
+_OF_THE_LOAD = ("traffic", "load", "arrival_rate", "users")
 _FEW_UNFINISHED = 0.005  # of random arrivals: those in service as a long run ends
 
 
@@ -40,10 +41,11 @@ class Tuning(Sweep):
     by_theory: Row | None  # the choice of a formula, when no row qualifies
     reasons: tuple[str, ...]  # why none does, where that can be known
     qualifies: list[bool]
-    # With `minimize`: no other row beats it on both that and the first condition's figure.
+    # With a `cost`: no other row beats it on both that and the first condition's figure.
     pareto: list[bool] | None
     conditions: list[Condition]
-    cost: Measure | None
+    cost: Measure | None  # what was minimized or maximized
+    maximizes: bool = False
 
     def table(self) -> dict[str, list[Any]]:
         return {**super().table(), **self._marks()}
@@ -57,7 +59,8 @@ class Tuning(Sweep):
         chosen = {name: getattr(self, name) for name in names}
         return {
             "require": [str(condition) for condition in self.conditions],
-            "minimize": str(self.cost) if self.cost else None,
+            "minimize": str(self.cost) if self.cost and not self.maximizes else None,
+            "maximize": str(self.cost) if self.maximizes else None,
             **{name: row.to_dict() if row else None for name, row in chosen.items()},
             "confirmed": self.confirmed,
             "reasons": list(self.reasons),
@@ -76,6 +79,7 @@ def tune(
     require: str | Iterable[str],
     *,
     minimize: str | None = None,
+    maximize: str | None = None,
     baseline: Assignments | None = None,
     **options: Unpack[StudyKeywords],
 ) -> Tuning:
@@ -91,13 +95,10 @@ def tune(
         raise InputError(
             f"{opt.require} is needed. Write it like {opt.require('p99_response<=60')}."
         )
-    if minimize and minimize.strip().lower().replace("-", "_") in FARM_PARAMETERS:
-        raise InputError(
-            f"{opt.minimize} takes a metric, such as server_time, but {minimize} is a parameter.",
-            "Leave it out and vary that first, from low to high: the first to qualify is chosen.",
-        )
-    values, goal = read_vary(vary), Measure.parse(minimize, opt.minimize) if minimize else None
-    searched = None if baseline else shortlist(farm, workload, values, conditions, goal, checked)
+    option, sign = (opt.maximize, -1) if maximize else (opt.minimize, 1)
+    values, goal = read_vary(vary), _objective(minimize, maximize)
+    may_search = not (baseline or maximize)
+    searched = shortlist(farm, workload, values, conditions, goal, checked) if may_search else None
     grid = (
         Grid(farm, workload, searched.points, None)
         if searched
@@ -106,7 +107,7 @@ def tune(
     conditions = [
         replace(one, figure=grid.available(one.figure, opt.require, checked)) for one in conditions
     ]
-    cost = goal and grid.available(goal, opt.minimize, checked)
+    cost = goal and grid.available(goal, option, checked)
 
     def meets(row: Row) -> bool:
         return all(condition.holds(row) for condition in conditions)
@@ -115,7 +116,7 @@ def tune(
         rows = grid.rows(experiment)
         meeting = [at for at, row in enumerate(rows) if meets(row)]
         flattered = _flattered(grid, experiment, {at: rows[at] for at in meeting}, conditions)
-        costs = [_finite(cost.of(row).mean) if cost else 0.0 for row in rows]
+        costs = [_finite(sign * cost.of(row).mean) if cost else 0.0 for row in rows]
         ranked = sorted(set(meeting) - flattered, key=lambda at: (costs[at], at))
         fresh = _afresh(grid, experiment, ranked if experiment.is_random else [])
         again = next(fresh, None)
@@ -150,7 +151,7 @@ def tune(
         confirmation=again,
         confirmed=confirmed,
         alternative=alternative,
-        by_theory=None if best else _by_theory(rows, conditions, cost),
+        by_theory=None if best else _by_theory(rows, conditions, cost, sign),
         reasons=()
         if best
         else tuple(why_none(rows, closest, conditions, checked.by, experiment.warmup)),
@@ -158,7 +159,26 @@ def tune(
         pareto=_unbeaten(costs, conditions[0], rows) if cost else None,
         conditions=conditions,
         cost=cost,
+        maximizes=bool(maximize),
     )
+
+
+def _objective(minimize: str | None, maximize: str | None) -> Measure | None:
+    if minimize and maximize:
+        raise InputError(
+            f"{opt.minimize} and {opt.maximize} both say which setting is best. Give only one.",
+            f"Bound the other metric with {opt.require}.",
+        )
+    option, order = (opt.maximize, "high to low") if maximize else (opt.minimize, "low to high")
+    if not (given := minimize or maximize):
+        return None
+    if given.strip().lower().replace("-", "_") in (*FARM_PARAMETERS, *_OF_THE_LOAD):
+        example = "service_level" if maximize else "server_time"
+        raise InputError(
+            f"{option} takes a metric, such as {example}, but {given} is a parameter.",
+            f"Leave it out and vary that first, from {order}: the first to qualify is chosen.",
+        )
+    return Measure.parse(given, option)
 
 
 def _flattered(
@@ -196,10 +216,10 @@ def _afresh(grid: Grid, experiment: Experiment, places: Sequence[int]) -> Iterat
 
 
 def _by_theory(
-    rows: Sequence[Row], conditions: Sequence[Condition], cost: Measure | None
+    rows: Sequence[Row], conditions: Sequence[Condition], cost: Measure | None, sign: int
 ) -> Row | None:
     def price(row: Row) -> float:
-        return _finite(cost.exact(row) or cost.of(row).mean) if cost else 0.0
+        return _finite(sign * (cost.exact(row) or cost.of(row).mean)) if cost else 0.0
 
     meeting = (row for row in rows if all(c.met_by(c.figure.exact(row)) for c in conditions))
     return min(meeting, key=price, default=None)

@@ -7,6 +7,7 @@ from tracesim.engine.setting import Setting
 from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
 from tracesim.study.replications.client_warnings import idle_options
+from tracesim.text.rates import Rate
 from tracesim.workload.trace import Trace
 
 _SUSPICIOUSLY_LIGHT = 1e-3  # reading milliseconds as seconds puts any stable load below this
@@ -124,7 +125,8 @@ def _has_only_a_ceiling(setting: Setting) -> bool:
 
 def _price_by_the_second(settings: Sequence[Setting]) -> list[Notice]:
     price = settings[0].farm.price or 0.0
-    if settings[0].workload.time_unit != "s" or price < _DEAR or round(price, 4) != price:
+    is_bare = settings[0].workload.time_unit == "s" and not isinstance(price, Rate)
+    if not is_bare or price < _DEAR or round(price, 4) != price:
         return []
     return [
         Notice(

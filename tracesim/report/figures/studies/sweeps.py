@@ -48,7 +48,7 @@ def sweep_figures(sweep: Sweep, named: Sequence[Measure], *, zooms: bool) -> Cat
             others.append(one)
     sides = [side_of(row) for row in ([chart.advised] if chart.advised else rows[:8])]
     return {
-        str(main): partial(chart.draw, main, chart.cost),
+        str(main): partial(chart.draw, main, None if chart.maximizes else chart.cost),
         **breakdowns(sweep, sides, asked, chart.conditions),
         **{str(one): partial(chart.draw, one) for one in others if one != main},
         **({} if chart.advised else overlaid_states(rows, sweep.workload.time_unit)),
@@ -62,6 +62,7 @@ class _Chart:
         tuning = sweep if isinstance(sweep, Tuning) else None
         self.conditions = tuning.conditions if tuning else []
         self.cost = tuning.cost if tuning else None
+        self.maximizes = bool(tuning and tuning.maximizes)
         self.advised = (tuning.alternative or tuning.best or tuning.closest) if tuning else None
         same = (
             row for row in self._rows if self.advised and row.parameters == self.advised.parameters

@@ -1,0 +1,43 @@
+"""A warm-up that is given as a time. The engine leaves out a number of arrivals."""
+
+import datetime
+from typing import Self
+
+import numpy as np
+
+from tracesim.engine.setting import Setting
+from tracesim.times.ticks import in_ticks
+from tracesim.workload.random_jobs import RandomWorkload
+
+
+class TimedWarmup(int):
+    """The arrivals in one run's first `time`. Each other run counts its own."""
+
+    time: float
+
+    @classmethod
+    def of(cls, setting: Setting, time: float, replication: int = 0) -> Self:
+        warmup = cls(_arrivals_within(setting, time, replication))
+        warmup.time = time
+        return warmup
+
+
+def as_arrivals(warmup: int | datetime.timedelta, setting: Setting) -> int:
+    if isinstance(warmup, datetime.timedelta):
+        warmup = TimedWarmup.of(setting, warmup.total_seconds())
+    setting.check_warmup(warmup)
+    return warmup
+
+
+def _arrivals_within(setting: Setting, time: float, replication: int) -> int:
+    jobs = setting.workload
+    if isinstance(jobs, RandomWorkload) and setting.is_closed:  # only a run can tell exactly
+        return round(time * jobs.expected_jobs / jobs.expected_span)
+    stream = setting.stream(replication)
+    count, reached, last = 0, 0.0, stream.opens + in_ticks(time, stream.scale)
+    for block in stream.blocks:
+        times = block.arrivals if stream.is_trace else reached + np.cumsum(block.arrivals)
+        count += int(np.searchsorted(times, last))
+        if len(times) and (reached := times[-1]) >= last:
+            break
+    return count
