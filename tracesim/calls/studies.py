@@ -112,7 +112,9 @@ def tune(
     values = read_vary(vary)
     model = _model(farm, workload, source, options, values)
     study = beyond_the_model(options)
-    return tuning.tune(*model, values, require, minimize=minimize, maximize=maximize, baseline=baseline, **study)
+    return tuning.tune(
+        *model, values, require, minimize=minimize, maximize=maximize, baseline=baseline, **study
+    )
 
 
 @takes(_STUDY)
