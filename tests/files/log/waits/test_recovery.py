@@ -157,7 +157,9 @@ def test_the_compiled_loop_waits_for_the_first_free_worker(monkeypatch, kind, wo
     arrivals = np.cumsum(random.integers(3, size=200)).astype(kind)
     ends = arrivals + random.integers(30, size=200)
     expected = [max(arrivals[job], sorted(ends[:job])[-workers]) for job in range(workers, 200)]
-    assert queues.starts_of(arrivals, ends, np.ones(200, int), workers)[workers:].tolist() == expected
+    assert (
+        queues.starts_of(arrivals, ends, np.ones(200, int), workers)[workers:].tolist() == expected
+    )
 
 
 def test_a_small_log_does_not_load_the_compiler(root):

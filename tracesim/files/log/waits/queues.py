@@ -39,7 +39,7 @@ def latest_arrivals(arrivals: Counts, queues: Ints, workers: int) -> Counts:
 
 
 def work_on_cores(starts: Counts, ends: Counts, queues: Ints, cores: float) -> Floats:
-    """The integral of min(1, cores / n) over each job's service, where its queue has n in service."""
+    """The integral of min(1, cores / n) over each job's service; n counts those in service."""
     work = np.zeros(len(ends))
     if not queues.any():
         _run(_share, starts, ends, np.argsort(ends, kind="stable"), float(cores), work)
