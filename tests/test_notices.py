@@ -52,5 +52,6 @@ def test_the_manual_lists_every_code_and_no_other():
     codes = {
         one.value for first in firsts for one in ast.walk(first) if isinstance(one, ast.Constant)
     }
+    codes = {code for code in codes if isinstance(code, str)}
     table = (ROOT / "docs/warnings.md").read_text(encoding="utf-8")
     assert codes - {"reading", "bad-input"} == set(re.findall(r"(?m)^\| `([a-z-]+)`", table))

@@ -8,19 +8,20 @@ The terminal shows `--servers 4`, Python `servers=4`, and a page only the fact.
 """
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, Self, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, Self, TypeAlias
 
 Wording: TypeAlias = Callable[[str, str | None], str]  # of an option's name and its value
 
 # Unicode keeps these code points for a program's own use, so no user's text has them.
 _OPENS, _PARTS, _CLOSES = "\ufdd0", "\ufdd1", "\ufdd2"
 _MENTION = re.compile(f"{_OPENS}(\\w+)(?:{_PARTS}([^{_CLOSES}]*))?{_CLOSES}")
+_TERM = re.compile(f"{_OPENS}:(\\w+){_PARTS}([^{_CLOSES}]*){_CLOSES}")
 _OPENING = re.compile(f"^{_OPENS}(\\w+){_CLOSES}")
 _ASIDE = re.compile(f" \\({_MENTION.pattern}\\)")
 _BARE = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|[A-Z]+")  # a number, or a placeholder such as FILE
 _NEEDS_QUOTES = re.compile(r"[<>|;&*()\s]")
-_NOUNS = {"rng": "generator", "where": "condition", "resample": "resampling"}
+_NOUNS = {"rng": "generator", "where": "filter", "resample": "resampling"}
 
 
 class Mention(str):
@@ -39,6 +40,15 @@ class _Options:
 
 
 opt = _Options()
+
+
+def term(kind: Literal["metric", "measure", "condition", "seconds"], text: object) -> str:
+    """Text that stays as it is, unless a report has plainer words for that kind of thing."""
+    return f"{_OPENS}:{kind}{_PARTS}{text}{_CLOSES}"
+
+
+def with_terms(text: str, glossary: Mapping[str, Callable[[str], str]]) -> str:
+    return _TERM.sub(lambda found: glossary.get(found[1], str)(found[2]), text)
 
 
 def flag(name: str) -> str:
@@ -68,7 +78,9 @@ def written(text: str) -> str:
 
 
 def worded(text: str, wording: Wording) -> str:
-    return _MENTION.sub(lambda mention: wording(mention[1], mention[2]), written(text))
+    return _MENTION.sub(
+        lambda mention: wording(mention[1], mention[2]), with_terms(written(text), {})
+    )
 
 
 def with_flags(text: str) -> str:
@@ -81,9 +93,13 @@ def with_keywords(text: str) -> str:
     return worded(_OPENING.sub(r"\1", written(text)), as_keyword)
 
 
+def fact_of(text: str) -> str:
+    return text.fact if isinstance(text, Notice) else text
+
+
 def in_words(text: str) -> str:
     """For a reader who did not run the tool, and so has no use for advice."""
-    fact = _ASIDE.sub("", text.fact if isinstance(text, Notice) else text)
+    fact = _ASIDE.sub("", fact_of(text))
     words = worded(fact, as_words)
     return words[0].upper() + words[1:] if fact.startswith(_OPENS) else words
 

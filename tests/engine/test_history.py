@@ -36,7 +36,7 @@ RUNS = {
 @pytest.mark.parametrize("options", RUNS.values(), ids=RUNS)
 def test_spans_agree_with_the_full_timeline(options):
     run = watched(*ts.scenario(**options))
-    history = run._history
+    history = run.history
     names = (*RANGED, "busy", "setup", "idle")
     edges, means = history.means(names, ALL_SPANS)
     assert ALL_SPANS / 2 <= len(edges) - 1 <= ALL_SPANS
@@ -58,7 +58,7 @@ def test_spans_agree_with_the_full_timeline(options):
 
 def test_joined_spans_average_to_the_metrics():
     run = watched(*ts.scenario(jobs=3_000))
-    edges, (jobs, work) = run._history.means(["in_system", "workload"], 10)
+    edges, (jobs, work) = run.history.means(["in_system", "workload"], 10)
     assert len(jobs) == 10
     for series, name in ((jobs, "mean_in_system"), (work, "mean_workload")):
         assert np.average(series, weights=np.diff(edges)) == pytest.approx(run.metrics[name])
@@ -66,7 +66,7 @@ def test_joined_spans_average_to_the_metrics():
 
 def test_a_burst_far_shorter_than_a_span_keeps_its_peak():
     arrivals = np.sort(np.append(np.arange(5_000) * 100.0, [250_050.0] * 37))
-    history = watched(ts.Farm(), ts.Trace(arrivals, np.full(len(arrivals), 0.001)))._history
+    history = watched(ts.Farm(), ts.Trace(arrivals, np.full(len(arrivals), 0.001))).history
     peak = history.greatest("in_system").argmax()
     assert history.greatest("in_system")[peak] == 37
     assert history.edges[peak] <= 250_050 <= history.edges[peak + 1]
@@ -74,16 +74,16 @@ def test_a_burst_far_shorter_than_a_span_keeps_its_peak():
 
 
 def test_a_short_run_keeps_every_event():
-    events = watched(ts.Farm(1, setup=2), ts.Trace([1, 2], [3, 1]))._history.events
+    events = watched(ts.Farm(1, setup=2), ts.Trace([1, 2], [3, 1])).history.events
     assert events.time.tolist() == [1, 1, 2, 3, 6, 7]
     assert events.in_system.tolist() == [0, 1, 2, 2, 1, 0]
 
 
 def test_a_run_of_no_length_has_one_span():
-    history = watched(ts.Farm(), ts.Trace([1.7e9] * 1_500, [0] * 1_500))._history
+    history = watched(ts.Farm(), ts.Trace([1.7e9] * 1_500, [0] * 1_500)).history
     assert history.edges.tolist() == [1.7e9, 1.7e9]
     assert history.greatest("in_system").tolist() == [1]
 
 
 def test_the_window_opens_at_the_first_counted_arrival():
-    assert watched(ts.Farm(), ts.Trace([1, 4, 9], [1, 1, 1]), warmup=2)._history.opened == 9
+    assert watched(ts.Farm(), ts.Trace([1, 4, 9], [1, 1, 1]), warmup=2).history.opened == 9

@@ -29,7 +29,7 @@ def mm1(**options):
 
 def lanes_of(farm, trace):
     run = run_once(Setting(farm, trace), Outputs(), history=True, records=True)
-    return run, stretches(farm, run._history.events)
+    return run, stretches(farm, run.history.events)
 
 
 def test_lanes_show_setups_jobs_and_the_cancelled_setup():

@@ -197,7 +197,7 @@ def test_a_page_says_how_a_log_was_read_without_flags(cli, command):
     assert cli(line).status == 0
     (read,) = Page(Path("r.html")).after("Jobs")[:1]
     assert "as an nginx log." in read
-    assert "Left out 144 rows for not meeting 'path=/render'." in read
+    assert "Left out 144 rows by the filter 'path=/render'." in read
 
 
 def test_a_log_has_energy_only_with_the_users_watts(long_log):

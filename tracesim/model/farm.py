@@ -338,7 +338,7 @@ class Farm:
         by_priority = self.discipline.startswith("priority")
         if (by_priority or self.priority) and not names:
             raise InputError(
-                f"{f'--discipline {self.discipline}' if by_priority else '--priority'} needs "
+                f"{opt.discipline(self.discipline) if by_priority else opt.priority} needs "
                 f"classes of jobs. Add {opt.classes}, or {opt.class_column} for a log."
             )
         if self.priority is None:

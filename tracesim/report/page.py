@@ -16,10 +16,10 @@ from tracesim.report.figures.canvas.sheet import Drawing, framed, house_style, s
 from tracesim.report.figures.choice import catalogue
 from tracesim.report.summaries import summarize
 from tracesim.report.summaries.metric_tables import metric_tables
+from tracesim.report.words.goals import plainly
 from tracesim.report.words.passing_on import (
     command_without_folders,
     folder_remover,
-    without_jargon,
 )
 from tracesim.report.words.quantities import metric_label
 from tracesim.study.questions.description import Description
@@ -65,6 +65,7 @@ def fill_report(
     with house_style(_FIGURE_WIDTH):
         pictures = [_picture(draw()) for draw in catalogue(result, metric).values()]
     bare = folder_remover(result)
+    unit = getattr(getattr(result, "workload", None), "time_unit", None)
     summary = summarize(result, metric, for_page=True)
     templates = Environment(
         loader=PackageLoader("tracesim.report"),
@@ -77,7 +78,9 @@ def fill_report(
     page = templates.get_template("page.html").render(
         title=str(title or "").strip() or summary.title,
         summary=summary,
-        warnings=[without_jargon(bare(in_words(text))) for text in getattr(result, "warnings", ())],
+        warnings=[
+            bare(plainly(text, unit, for_page=True)) for text in getattr(result, "warnings", ())
+        ],
         explains_setups=isinstance(result, FarmResult),
         pictures=pictures,
         details=metric_tables(result),
@@ -108,7 +111,7 @@ def _unbroken(text: str) -> str:
 
 
 def _seed(result: object) -> str:
-    is_replay = isinstance(result, FarmResult) and not result._is_random
+    is_replay = isinstance(result, FarmResult) and not result.is_random
     is_replay |= isinstance(result, Description) and not result.workload.is_random
     if is_replay or isinstance(result, Theory | TheorySweep):
         return "None is needed: the jobs are not drawn at random."

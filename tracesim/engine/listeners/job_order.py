@@ -11,6 +11,7 @@ from tracesim.arrays import Floats
 from tracesim.engine.listeners.rows import JobRows, Listener, Snapshot, VisitRows
 from tracesim.engine.setting import Setting, Workload
 from tracesim.model.network import Network
+from tracesim.notices import opt
 from tracesim.workload.blocks import BLOCK_SIZE
 from tracesim.workload.trace import Trace
 
@@ -132,7 +133,7 @@ class Records(Listener):
         if room <= old:
             return
         self._most_held.check(
-            room, "--records, waiting for an early job to leave", "Shorten the run."
+            room, f"{opt.records}, waiting for an early job to leave", "Shorten the run."
         )
         copies = 1 << ((room - 1) // old).bit_length()
         self._times = np.tile(self._times, copies)

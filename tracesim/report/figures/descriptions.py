@@ -21,7 +21,7 @@ _WIDE_RANGE = 30  # the greatest value, in medians, from which a log scale shows
 
 def description_figures(log: Description) -> Catalogue:
     found: Catalogue = {"load": partial(_draw_load, log)}
-    samples = {time_label("Gap", log.workload.time_unit): log._gaps, "Size": log._sizes}
+    samples = {time_label("Gap", log.workload.time_unit): log.gap_sample, "Size": log.size_sample}
     if fitted := {name: sample for name, sample in samples.items() if sample and sample.fit}:
         found["fit"] = partial(_draw_fits, fitted)
     return found
@@ -43,7 +43,7 @@ def _draw_load(log: Description) -> Drawing:
     counts = np.array([period.metrics["arrived"] for period in log.periods])
     periods, unit = np.append(starts, starts[-1] + log.by), log.workload.time_unit
     if len(counts) <= _MOST_BARS:
-        is_part = np.diff(np.clip(periods, *log._edges[[0, -1]])) < _NEARLY_WHOLE * log.by
+        is_part = np.diff(np.clip(periods, *log.edges[[0, -1]])) < _NEARLY_WHOLE * log.by
         for chosen, colour, name in ((~is_part, BLUE, ""), (is_part, SILVER, "Part of a period")):
             if chosen.any():
                 bars = (column[chosen] for column in (periods[:-1], counts, np.diff(periods)))
@@ -55,7 +55,7 @@ def _draw_load(log: Description) -> Drawing:
         arrivals.yaxis, f"Arrivals in {exact_time(log.by, unit)}", whole=True, ticks=5
     )
 
-    stretches, edges = log._stretches, log._edges
+    stretches, edges = log.stretches, log.edges
     peaks = stretches.peak.astype(np.float64)
     draw_band(jobs, edges, 0 * peaks, peaks, color=SKY, alpha=0.6, lw=0, label="Most in service")
     draw_steps(jobs, edges, stretches.mean, color=INK, lw=0.8, label="Mean in service")
@@ -66,7 +66,7 @@ def _draw_load(log: Description) -> Drawing:
     served = Amounts(jobs.yaxis, "Jobs in service", whole=True, ticks=5)
     time_axis(jobs, log.workload, periods[0], periods[-1])
     figure.align_ylabels()
-    note = f"Jobs in service are as if none had to wait, in steps of {exact_time(log._step, unit)}."
+    note = f"Jobs in service are as if none had to wait, in steps of {exact_time(log.step, unit)}."
     return Drawing(figure, "The load over time", note, [counted.labelled(), served.labelled()])
 
 

@@ -79,7 +79,7 @@ def _swing(log: Description) -> str:
 
 
 def _bursts(log: Description) -> str:
-    if not (found := log._burstiness):
+    if not (found := log.bursts):
         return ""
     if found.verdict == "unclear":
         return f"{_BURSTS['unclear']}."
@@ -165,12 +165,14 @@ def _starts(periods: Sequence[Period], log: Description) -> list[str]:
 
 def _moments(log: Description) -> Table:
     gaps = "Gaps (s)" if log.workload.time_unit == "s" else "Gaps"
-    columns = {**({gaps: log._gaps} if log._gaps else {}), "Sizes": log._sizes}
+    columns = {**({gaps: log.gap_sample} if log.gap_sample else {}), "Sizes": log.size_sample}
     rows = [
         [label, *(figure(sample.moments[name]) for sample in columns.values())]
         for name, label in _MOMENTS.items()
     ]
-    return Table("Gaps between arrivals, and sizes" if log._gaps else "Sizes", ["", *columns], rows)
+    return Table(
+        "Gaps between arrivals, and sizes" if log.gap_sample else "Sizes", ["", *columns], rows
+    )
 
 
 def _classes(log: Description) -> list[Table]:
@@ -184,7 +186,7 @@ def _classes(log: Description) -> list[Table]:
 
 def _fits(log: Description) -> Table:
     rows, notes = [], []
-    for what, sample in (("gaps", log._gaps), ("sizes", log._sizes)):
+    for what, sample in (("gaps", log.gap_sample), ("sizes", log.size_sample)):
         if not (sample and (fit := sample.fit)):
             is_drawn = sample.is_drawn if sample else isinstance(log.workload, CountedTrace)
             why = "they are drawn" if is_drawn else f"fewer than {FEWEST_TO_FIT}"
@@ -196,11 +198,11 @@ def _fits(log: Description) -> Table:
             notes.append(f"No distribution fits the {what}; that one is only the nearest.")
         elif tail := _other_tail(fit.distribution, sample):
             notes.append(f"The tail of the {what} is {tail} than the distribution's.")
-    if log._fits["arrival"] and (lost := _lost_by_random_gaps(log)):
+    if log.nearest["arrival"] and (lost := _lost_by_random_gaps(log)):
         notes.append(f"Gaps drawn at random would lose the log's {lost}.")
     if notes:
         notes.append("Replay the log to plan for it.")
-    if any(log._fits.values()):
+    if any(log.nearest.values()):
         notes.insert(0, "The distance is the most that the shares below a value differ by.")
     headings = ("", "Distribution", "Fits", "Distance")
     return Table("Nearest distributions", headings, rows, labels=3, note=" ".join(notes))
@@ -215,7 +217,7 @@ def _other_tail(source: Distribution, sample: Sample) -> str:
 
 
 def _lost_by_random_gaps(log: Description) -> str:
-    found = log._burstiness
+    found = log.bursts
     is_bursty = bool(found and found.verdict == "bursty")
     has_peak = False
     if len(log.periods) >= 3:

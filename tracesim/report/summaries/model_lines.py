@@ -150,9 +150,9 @@ def _run(result: FarmResult, varied: Collection[str]) -> str:
         "end": f"until time {workload.end:,.12g}" if workload.end else "",
         "jobs": counted(int(workload.expected_jobs), "job") if workload.jobs else "",
         "warmup": f"warm-up of {counted(result.warmup, 'job')}" if result.warmup else "",
-        "seed": f"seed {workload.seed}, {workload.rng}" if result._is_random else "",
+        "seed": f"seed {workload.seed}, {workload.rng}" if result.is_random else "",
     }
-    if isinstance(result, StudyResult) and result._is_lengthened:
+    if isinstance(result, StudyResult) and result.is_lengthened:
         parts["end"] += " (lengthened for sound intervals)"
     if workload.block:
         is_round = float(f"{workload.block:.5g}") == workload.block  # one from `auto` is not

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 
 from tracesim.engine.listeners.periods import Period
-from tracesim.notices import in_words, opt, written
+from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_starts
 from tracesim.report.summaries.model_lines import model_lines
 from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted
 from tracesim.report.words.claims import FATES, Claims, heed, joined, sentence, unserved_shares
-from tracesim.report.words.goals import goal_in_words
+from tracesim.report.words.goals import goal_in_words, plainly
 from tracesim.report.words.quantities import DAY, HOUR, Cells, amount, exact_time, percent
 from tracesim.report.words.settings import listed
 from tracesim.study.choices.conditions import Condition, Measure
@@ -48,7 +48,7 @@ def _verdict(result: Staffing, cells: Cells) -> str:
         lead = joined(
             f"No rota was found that is sure to meet the goal in {missed:,} of "
             f"{counted(len(servers), 'period')}.",
-            *(_reason(result, one, cells) for one in result.reasons),
+            *(plainly(one, cells.time_unit, for_page=cells.for_page) for one in result.reasons),
             f"The closest has {rota}.",
         )
     claims = Claims(result.metrics, result.farm, cells.time_unit)
@@ -62,13 +62,6 @@ def _verdict(result: Staffing, cells: Cells) -> str:
         margins_in_words(result),
         heed(result.warnings),
     )
-
-
-def _reason(result: Staffing, reason: str, cells: Cells) -> str:
-    text = in_words(reason) if cells.for_page else written(reason)
-    for one in result.conditions:
-        text = text.replace(str(one), goal_in_words(one, cells.time_unit))
-    return text
 
 
 def _server_time(result: Staffing, column: str) -> str:

@@ -1,4 +1,4 @@
-"""Text for a reader who did not run the tool: no folders of this machine, and no jargon."""
+"""Text for a reader who did not run the tool: no folders of this machine."""
 
 import os
 import re
@@ -6,30 +6,12 @@ import shlex
 from collections.abc import Callable
 from pathlib import Path, PurePath
 
-from tracesim.metrics import METRICS
-from tracesim.report.words.quantities import rough_time, uncapitalized
-
-_QUOTED = r"""(?<!\w)'[^'\n]*'|"[^"\n]*\""""  # a user's own text, which is passed over
-_JARGON = re.compile(
-    rf"{_QUOTED}|(?<![\w./-])(?:(?P<metric>[a-z0-9]+(?:_[a-z]+)+)(?![\w/-]|\.\w)"
-    r"|(?P<seconds>\d[\d,]*(?:\.\d+)?) s\b)"
-)
 _FOLDER_IN_A_DIST = re.compile(r"(?<=file=)[^,;]*[/\\]")
 _SEPARATOR = r"[/\\]+(?:\.[/\\]+)*"
-_LONG = 300  # seconds
 
 
 def without_jargon(text: str) -> str:
-    """With labels for the names of metrics, and long times in longer units."""
-
-    def plainly(found: re.Match[str]) -> str:
-        if found["metric"] in METRICS:
-            return f"the {uncapitalized(METRICS[found['metric']].label)}"
-        if found["seconds"] and (seconds := float(found["seconds"].replace(",", ""))) >= _LONG:
-            return rough_time(seconds, "s")
-        return found[0]
-
-    return _JARGON.sub(plainly, text)
+    return text
 
 
 def without_folders_in_dists(text: str) -> str:

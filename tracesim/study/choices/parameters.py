@@ -244,7 +244,7 @@ def _split(text: str, option: str) -> tuple[str, str]:
 
 
 def _example(option: str) -> str:
-    return f"{option} delayed-off={'1,5,10' if option == '--vary' else '0.1'}"
+    return opt.vary("delayed-off=1,5,10") if option == opt.vary else opt.baseline("delayed-off=0.1")
 
 
 def _values(name: str, given: Any) -> list[Value]:

@@ -57,30 +57,30 @@ class Description(Result):
     periods: list[Period]
     first_rows: dict[str, list[Any]]  # by column
     classes: dict[str, dict[str, float]]
-    _gaps: Sample | None  # None where the log has none of its own
-    _sizes: Sample
-    _burstiness: Burstiness | None
-    _step: float  # the length of `_stretches`, which a figure draws
-    _edges: Floats
-    _stretches: Stretches
+    gap_sample: Sample | None  # None where the log has none of its own
+    size_sample: Sample
+    bursts: Burstiness | None
+    step: float  # the length of `_stretches`, which a figure draws
+    edges: Floats
+    stretches: Stretches
 
     @property
     def mean_size(self) -> float:
-        return self._sizes.moments["mean"]
+        return self.size_sample.moments["mean"]
 
     @property
     def burstiness(self) -> float:
         """About 1 for Poisson arrivals, and more for bursts. NaN where it cannot be told."""
-        return self._burstiness.factor if self._burstiness else math.nan
+        return self.bursts.factor if self.bursts else math.nan
 
     @property
     def fit(self) -> dict[str, str | None]:
         """The nearest DIST for `arrival` and for `service`. See `fits` before you use it."""
-        return {name: fit and str(fit.distribution) for name, fit in self._fits.items()}
+        return {name: fit and str(fit.distribution) for name, fit in self.nearest.items()}
 
     @property
     def fits(self) -> dict[str, bool]:
-        return {name: bool(fit and fit.fits) for name, fit in self._fits.items()}
+        return {name: bool(fit and fit.fits) for name, fit in self.nearest.items()}
 
     @property
     def logged(self) -> dict[str, float] | None:
@@ -110,8 +110,8 @@ class Description(Result):
             "peak_in_service": self.peak_in_service,
             "mean_in_service": self.mean_in_service,
             "burstiness": self.burstiness,
-            "gaps": self._gaps and self._gaps.moments,
-            "sizes": self._sizes.moments,
+            "gaps": self.gap_sample and self.gap_sample.moments,
+            "sizes": self.size_sample.moments,
             **({"logged": self.logged} if self.logged else {}),
             "fit": self.fit,
             "fits": self.fits,
@@ -122,8 +122,8 @@ class Description(Result):
         }
 
     @property
-    def _fits(self) -> dict[str, Fit | None]:
-        return {"arrival": self._gaps and self._gaps.fit, "service": self._sizes.fit}
+    def nearest(self) -> dict[str, Fit | None]:
+        return {"arrival": self.gap_sample and self.gap_sample.fit, "service": self.size_sample.fit}
 
 
 def describe(

@@ -39,7 +39,7 @@ class FarmResult(Result):
         return self.workload.logged if isinstance(self.workload, Trace) else None
 
     @property
-    def _is_random(self) -> bool:
+    def is_random(self) -> bool:
         """Of any setting: the first may be the log as it is, and the others drawn from it."""
         return any(setting.is_random for setting in self._settings)
 
@@ -50,7 +50,7 @@ class FarmResult(Result):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints, but with NaN and inf as floats."""
         model = self._setting.to_dict()
-        if self._is_random:
+        if self.is_random:
             model |= {"seed": self.workload.seed, "rng": str(self.workload.rng)}
         return {
             "model": model,
@@ -64,7 +64,7 @@ class FarmResult(Result):
 class StudyResult(FarmResult):
     replications: int
     confidence: float
-    _is_lengthened: bool  # by the study's own choice
+    is_lengthened: bool  # by the study's own choice
     _metric: str | Sequence[str] | None
 
     def to_dict(self) -> dict[str, Any]:
@@ -82,6 +82,6 @@ def study_fields(
         "warnings": (*experiment.warnings(about), *warnings),
         "replications": experiment.replications,
         "confidence": experiment.options.confidence,
-        "_is_lengthened": experiment.end is not None,
+        "is_lengthened": experiment.end is not None,
         "_metric": experiment.options.metric,
     }

@@ -57,19 +57,19 @@ class Run(FarmResult):
     timeline: Columns | None
     classes: dict[str, dict[str, float]]  # the metrics that concern jobs
     periods: list[Period]  # with `by`
-    _measures: Measures
-    _history: History | None
+    measures: Measures
+    history: History | None
     visits: Columns | None = None  # a row for each visit to a station, where they were kept
 
     @property
     def stations(self) -> dict[str, dict[str, float]]:
         """Of a network: by name, the metrics of each station's visits."""
-        return {name: own.metrics for name, own in self._measures.stations.items()}
+        return {name: own.metrics for name, own in self.measures.stations.items()}
 
     @property
     def server_loads(self) -> Floats:
         """With a balancer, speeds or cores: the share of time that each server had a job."""
-        return self._measures.server_loads
+        return self.measures.server_loads
 
     @property
     def departures(self) -> Floats | None:
@@ -81,7 +81,7 @@ class Run(FarmResult):
         if self.periods:
             return period_table(self.periods)
         table = {name: [value] for name, value in self.metrics.items()}
-        for scope, own in self._measures.scopes.items():
+        for scope, own in self.measures.scopes.items():
             table |= {scope + name: [value] for name, value in own.metrics.items()}
         return table
 

@@ -9,7 +9,7 @@ from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS
 from tracesim.model import Farm
 from tracesim.model.network import Network
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, opt, term
 from tracesim.study.choices.conditions import Condition
 from tracesim.study.choices.parameters import option_name
 from tracesim.study.replications import lengths
@@ -51,7 +51,7 @@ def mistaken_shares(conditions: Sequence[Condition]) -> Iterator[Notice]:
             yield (
                 Notice(
                     "share-above-one",
-                    f"{condition.figure} is a share, which is never above 1.",
+                    f"{term('metric', condition.figure.key)} is a share, which is never above 1.",
                     f"If you mean a percentage, write {opt.require(f'{condition}%')}.",
                 )
             )
@@ -92,13 +92,17 @@ def _out_of_reach(rows: Sequence[Row], condition: Condition) -> str:
         return ""
     jobs, found = min(needs, key=lambda need: need[0])
     if jobs == math.inf:
-        return f"No simulation can show {condition}: seeing no case does not prove that none comes."
+        return Notice(
+            "goal-unprovable",
+            f"No simulation can show {term('condition', condition)}: seeing no case does not prove "
+            "that none comes.",
+        )
     seen = found.outcomes.runs * found.mean_of("arrived")
     jobs = lengths.rounded_up(max(jobs, 2 * seen))
     advice = ""
     fact = (
-        f"These runs cannot show {condition}: that takes about {jobs:,.0f} jobs in each setting, "
-        f"and they had {float(f'{seen:.2g}'):,.0f}."
+        f"These runs cannot show {term('condition', condition)}: that takes about {jobs:,.0f} jobs "
+        f"in each setting, and they had {float(f'{seen:.2g}'):,.0f}."
     )
     if isinstance(found.setting.workload, RandomWorkload) and jobs <= 10 * lengths.BUDGET:
         advice = f"Try {lengths.better_length(found.setting, jobs / seen)}."
@@ -127,15 +131,13 @@ def _sizes_alone(rows: Sequence[Row], condition: Condition, by: float | None, wa
     least = found.estimates[figure.key]
     if not (least.low if experiment.is_random else least.mean) > condition.bound:
         return ""
-    unit = f" {jobs.time_unit}" if jobs.time_unit else ""
-    size = (
-        f"about {plain(float(f'{least.mean:.2g}'))}"
-        if experiment.is_random
-        else f"{least.mean:,.6g}"
-    )
-    return (
-        f"The jobs' sizes alone have a {figure} of {size}{unit}, so no pool can meet {condition}. "
-        "That takes faster servers or smaller jobs."
+    about = "about " * experiment.is_random
+    size = plain(float(f"{least.mean:.2g}")) if about else f"{least.mean:,.6g}"
+    size = term("seconds", f"{size} s") if jobs.time_unit else size
+    return Notice(
+        "sizes-miss-goal",
+        f"The jobs' sizes alone have a {term('measure', figure)} of {about}{size}, so no pool can "
+        f"meet {term('condition', condition)}. That takes faster servers or smaller jobs.",
     )
 
 

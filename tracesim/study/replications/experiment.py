@@ -12,7 +12,7 @@ from tracesim.engine.listeners.timeline import check_observers
 from tracesim.engine.setting import Setting
 from tracesim.errors import InputError
 from tracesim.metrics import METRICS
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, opt, term
 from tracesim.stats.intervals import replications_needed
 from tracesim.stats.pooling import LEVELS
 from tracesim.study.replications import lengths
@@ -280,7 +280,8 @@ class Experiment:
                 Notice(
                     "precision-not-reached",
                     f"{opt.precision(format(precision, 'g'))} was not reached within the cap of "
-                    f"{most:,} replications, for {' and '.join(short)}.",
+                    f"{most:,} replications, for "
+                    f"{' and '.join(term('metric', key) for key in short)}.",
                     f"Lengthen each run with {opt.end} or {opt.jobs}.",
                 )
             )

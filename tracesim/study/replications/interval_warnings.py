@@ -7,7 +7,7 @@ import numpy as np
 from tracesim.engine.setting import Setting
 from tracesim.model import PREEMPTIVE
 from tracesim.model.network import Network
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, opt, term
 from tracesim.study.replications import lengths
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.model_warnings import some_of
@@ -84,8 +84,8 @@ def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[Notice]:
     return [
         Notice(
             "few-slow-jobs",
-            f"The interval of {aim.key} cannot be trusted{where(len(few), estimations)}, as too "
-            "few slow jobs were seen.",
+            f"The interval of {term('metric', aim.key)} cannot be "
+            f"trusted{where(len(few), estimations)}, as too few slow jobs were seen.",
             f"Try {opt.replications(enough)}, or longer runs.",
         )
     ]
@@ -101,8 +101,9 @@ def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> I
             if own and own.half_width > 0 and (typical < own.low or typical > own.high):
                 yield Notice(
                     "resamples-unlike-log",
-                    f"The interval of {key} cannot be trusted: the resampled logs are unlike "
-                    f"the log, and give {typical:,.4g} on average against its {own.mean:,.4g}.",
+                    f"The interval of {term('metric', key)} cannot be trusted: the resampled logs "
+                    f"are unlike the log, and give {typical:,.4g} on average against its "
+                    f"{own.mean:,.4g}.",
                     f"Try longer blocks in {opt.resample}, or {opt.start_on('all')} if the log "
                     "begins quietly.",
                 )

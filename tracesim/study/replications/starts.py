@@ -6,7 +6,7 @@ import numpy as np
 
 from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS, split_scope
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, opt, term
 from tracesim.study.replications.tasks import Plan, Replications
 from tracesim.workload.trace import Trace
 
@@ -44,13 +44,15 @@ def cold_start(
     for key in (*(key for key in named if key.endswith(_OF_DELAY)), *_WATCHED):
         if key in quicker and metrics.get(key, 0) > _DECISIVE * quicker[key][0]:
             is_time = METRICS[split_scope(key)[1]].quantity == "time"
-            unit = f" {log.time_unit}" if log.time_unit and is_time else ""
+            own, warmed = (f"{value:,.5g}" for value in (metrics[key], quicker[key][0]))
+            if is_time and log.time_unit:
+                own, warmed = term("seconds", f"{own} s"), term("seconds", f"{warmed} s")
             return [
                 Notice(
                     "cold-start",
                     "The replay starts with its servers off, and that decides "
-                    f"{_WATCHED.get(key, key)}: it is {metrics[key]:,.5g}{unit}, against "
-                    f"{quicker[key][0]:,.5g}{unit} from a warm start.",
+                    f"{_WATCHED.get(key, term('metric', key))}: it is {own}, against "
+                    f"{warmed} from a warm start.",
                     f"For a service that was already running, add {opt.start_on('all')}.",
                 )
             ]

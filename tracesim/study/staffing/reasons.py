@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tracesim.metrics import METRICS
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, opt, term
 from tracesim.study.choices.conditions import Condition
 from tracesim.study.replications.experiment import Experiment
 from tracesim.study.staffing.goals import Figures, Judge, applies, meets, wants_servers
@@ -31,7 +31,7 @@ def why_unmet(
         elif hopeless:
             yield Notice(
                 "conflicting-conditions",
-                f"The rota that the other conditions need misses {condition} in "
+                f"The rota that the other conditions need misses {term('condition', condition)} in "
                 f"{_periods(hopeless, rotas)}.",
                 "Ease it, or one of the others.",
             )
@@ -41,8 +41,8 @@ def why_unmet(
             )
             yield Notice(
                 "not-shown",
-                f"{replications:,} replications cannot show whether {condition} can be met in "
-                f"{_periods(unsure, rotas)}.",
+                f"{replications:,} replications cannot show whether {term('condition', condition)} "
+                f"can be met in {_periods(unsure, rotas)}.",
                 "No simulation can show that a case never comes, so allow a small share."
                 if is_extreme
                 else f"Raise {opt.replications}, or ease the condition.",
@@ -56,21 +56,25 @@ def _out_of_reach(
     reached = [best[at][figure.key].mean for at in places]
     worst = (max if condition.is_upper_bound else min)(reached)
     is_time = METRICS[figure.metric].quantity == "time" and rotas.base.workload.time_unit
-    shown = f"{figure} reaches {float(f'{worst:.3g}'):,g}{' s' if is_time else ''}"
+    amount = f"{float(f'{worst:.3g}'):,g}"
+    shown = (
+        f"{term('metric', figure.key)} reaches "
+        f"{term('seconds', f'{amount} s') if is_time else amount}"
+    )
     of_sizes = figure.metric.endswith("_response")
     if rotas.most:
         return Notice(
             "too-few-servers",
-            f"No rota of up to {rotas.most:,} server{'s' * (rotas.most > 1)} meets {condition} in "
-            f"{where}: with all of them, {shown}.",
+            f"No rota of up to {rotas.most:,} server{'s' * (rotas.most > 1)} meets "
+            f"{term('condition', condition)} in {where}: with all of them, {shown}.",
             f"Raise {opt.servers}, or leave it out"
             f"{', unless the sizes alone take that long' if of_sizes else ''}.",
         )
     advice = f"Raise {opt.capacity}." if rotas.base.farm.capacity else "Ease the condition."
     return Notice(
         "out-of-reach",
-        f"No number of servers meets {condition} in {where}: even when no job waits, {shown}. The "
-        "rota gives them enough servers that 1 job in 20 waits at most.",
+        f"No number of servers meets {term('condition', condition)} in {where}: even when no job "
+        f"waits, {shown}. The rota gives them enough servers that 1 job in 20 waits at most.",
         "That takes faster servers or smaller jobs." if of_sizes else advice,
     )
 

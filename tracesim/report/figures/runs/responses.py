@@ -76,7 +76,7 @@ def draw_logged(result: FarmResult, log: Trace) -> Drawing:
 
 
 def _curve_of(run: Run, **style: str) -> _Curve:
-    responses, scale = run._measures.responses, run._measures.scale
+    responses, scale = run.measures.responses, run.measures.scale
     return _Curve(responses.count, lambda ranks: responses.ranked(ranks) / scale, style)
 
 

@@ -20,7 +20,7 @@ from tracesim.study.questions.single import Run, run_once
 
 def run_figures(run: Run, named: Sequence[Measure] = (), side: Side | None = None) -> Catalogue:
     """`side` has the periods of a study that this run repeats."""
-    history = run._history or _history_of(run)
+    history = run.history or _history_of(run)
     parts = breakdowns(
         run, [side or Side("", run.metrics, run.periods, run.classes, run.farm)], named
     )
@@ -44,6 +44,6 @@ def watched_again(result: FarmResult) -> Run:
 
 
 def _history_of(run: Run) -> History:
-    history = watched_again(run)._history
+    history = watched_again(run).history
     assert history
     return history
