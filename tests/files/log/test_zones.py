@@ -137,3 +137,11 @@ def test_a_schedule_wants_what_the_wall_clock_says_all_year(zone):
     at = np.searchsorted(list(entries), local.hour + local.minute / 60) - 1
     assert (timeline["wanted"] == np.array(list(entries.values()))[at]).all()
     assert (timeline["date"] == local.tz_localize(None)).all()
+
+
+def test_dates_without_a_year_have_no_weekdays_and_no_summer_time(tmp_path):
+    options = {"stamps": ["Mar 02 09:00", "Mar 03 09:00"], "time_format": "%b %d %H:%M"}
+    with pytest.raises(ts.InputError, match="have no year"):
+        ts.simulate(ts.Farm(schedule="Mon 08:00=1"), log(tmp_path, **options))
+    with pytest.raises(ts.InputError, match="with a year"):
+        log(tmp_path, **options, timezone=BERLIN)

@@ -92,7 +92,7 @@ def trace_of(
         reading=tuple(Notice("reading", line) for line in reading),
         warnings=tuple(warnings),
         is_log=True,
-        clock=clock,
+        clock=clock and clock._replace(has_year=not options.lacks_the_year),
         has_bare_sizes=first.has_bare_sizes,
         pool=jobs.pool,
     )

@@ -186,11 +186,21 @@ class LogOptions:
                 f"Add {opt.logged_servers}.",
             )
         read_fields(self)
+        if self.timezone and self.lacks_the_year:
+            raise InputError(
+                f"{opt.timezone} needs dates with a year, to tell when the clocks change.",
+                "Add the year to them, or leave it out.",
+            )
 
     @property
     def names_a_pool(self) -> bool:
         """Whether it is said what wrote the log, so that its waits can be taken out."""
         return self._has("logged_servers") or self._has("server_column")
+
+    @property
+    def lacks_the_year(self) -> bool:
+        pattern = self.time_format or ""
+        return bool(re.search("%-?[de]", pattern)) and not re.search("%[Yy]", pattern)
 
     @property
     def conditions(self) -> tuple[Condition, ...]:

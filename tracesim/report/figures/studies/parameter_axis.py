@@ -15,6 +15,7 @@ from tracesim.report.figures.canvas.sheet import legible
 from tracesim.report.words.quantities import unit_for
 from tracesim.report.words.settings import parameter_label, value_in_words
 from tracesim.study.choices.parameters import variables
+from tracesim.text.rates import Rate
 
 _LETTERS_ACROSS = 76  # of tick labels, under axes as wide as the figure
 _MOST_NAMES = 24
@@ -64,6 +65,9 @@ class ParameterAxis:
             if self._is_time and time_unit:
                 unit, per = unit_for(statistics.median(self.values))
                 title = time_label(title, unit)
+            if all(isinstance(value, Rate) for value in self.values):
+                per = Rate(1, self.values[0].per)
+                title = f"{re.split(r' [(]| for ', title)[0]} (/{self.values[0].per})"
             label(axes.xaxis, title, whole=is_count, ticks=8 // columns, per=per)
             return
         texts = [legible(self.text(at, time_unit), 48) for at in range(len(self.values))]
