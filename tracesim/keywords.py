@@ -103,7 +103,7 @@ class ModelKeywords(RandomModelKeywords, ReplayModelKeywords, total=False):
 
 
 class MeasuringKeywords(TypedDict, total=False):
-    warmup: int | str | None
+    warmup: int | str | timedelta | None
     observers: float | str | None
     by: float | str | timedelta | None
     progress: Callable[[float], None] | None

@@ -31,10 +31,17 @@ def test_occupancy_leaves_out_the_agents_who_are_at_home(cli):
     assert found["utilization"]["mean"] == pytest.approx(work / (24 * 10), rel=0.05)
 
 
-@pytest.mark.parametrize("line", ["trace traces/day.csv", "random --queue M/M/6 --load 0.5 --end 99"])
+@pytest.mark.parametrize(
+    "line", ["trace traces/day.csv", "random --queue M/M/6 --load 0.5 --end 99"]
+)
 @pytest.mark.parametrize(
     ("pool", "is_shown"),
-    [("", False), ("--delayed-off 9", True), ("--schedule 0=6", True), ("--autoscale target=1", True)],
+    [
+        ("", False),
+        ("--delayed-off 9", True),
+        ("--schedule 0=6", True),
+        ("--autoscale target=1", True),
+    ],
 )
 def test_occupancy_is_shown_where_servers_can_be_off(cli, line, pool, is_shown):
     assert ("Occupancy" in said(cli(f"{line} --servers 6 {pool}"))) == is_shown

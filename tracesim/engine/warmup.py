@@ -5,7 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from tracesim.engine.errors import NoJobLeft
 from tracesim.engine.setting import Setting
+from tracesim.notices import opt
 from tracesim.times.ticks import in_ticks
 from tracesim.workload.random_jobs import RandomWorkload
 
@@ -23,8 +25,16 @@ class TimedWarmup(int):
 
 
 def as_arrivals(warmup: int | datetime.timedelta, setting: Setting) -> int:
+    """It is an error if that leaves no job."""
     if isinstance(warmup, datetime.timedelta):
-        warmup = TimedWarmup.of(setting, warmup.total_seconds())
+        time, jobs = warmup.total_seconds(), setting.workload
+        if time > jobs.expected_span:
+            raise NoJobLeft(
+                f"{opt.warmup} leaves no job to measure: it is {time:,.12g}, and the arrivals "
+                f"span about {jobs.expected_span:,.0f}.",
+                "Shorten it, or lengthen the run.",
+            )
+        warmup = TimedWarmup.of(setting, time)
     setting.check_warmup(warmup)
     return warmup
 

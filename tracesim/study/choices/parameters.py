@@ -269,7 +269,7 @@ def _values(name: str, given: Any) -> list[Value]:
     return [_value(name, item, opt.vary) for item in items]
 
 
-def _range(text: str, where: str) -> list[float]:
+def _range(text: str, where: str) -> list[Any]:
     """`first:last[:step]` in exact arithmetic, so that the values do not drift."""
     parts = [part.strip() for part in text.split(":")]
     if len(parts) > 3 or not all(parts):
@@ -277,7 +277,10 @@ def _range(text: str, where: str) -> list[float]:
             f"{where}: {quote(text)} is not a range. Write first:last or first:last:step."
         )
     if "/" in text:
-        raise InputError(f"{where}: a range cannot have such units. List the values, with commas.")
+        amounts, units = zip(*(part.partition("/")[::2] for part in parts), strict=True)
+        if len(set(units)) > 1:
+            raise InputError(f"{where}: give a range one unit, as in 100/h:300/h:50/h.")
+        return [f"{amount!r}/{units[0]}" for amount in _range(":".join(amounts), where)]
     first_text, last_text, step_text = [*parts, "1"][:3]
     ends = [
         values.duration(part, where, endless=True)

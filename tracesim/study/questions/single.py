@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from tracesim.engine.measures import Measures, in_order
 from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting, Workload
 from tracesim.engine.supply import jobs_for_a_lone_run
+from tracesim.engine.warmup import as_arrivals
 from tracesim.errors import InputError
 from tracesim.files.departures import DepartureFiles
 from tracesim.files.outputs import TABLE_ENDINGS, Outputs, PathLike
@@ -102,7 +104,7 @@ def run_once(
     setting: Setting,
     outputs: Outputs,
     *,
-    warmup: int | str = 0,
+    warmup: int | str | timedelta = 0,
     observers: float | str | None = None,
     by: float | str | None = None,
     records: bool | PathLike = False,
@@ -221,13 +223,12 @@ def _spans_for(workload: Workload) -> int:
 
 
 def _find_warmup(
-    setting: Setting, option: int | str, progress: Progress | None
+    setting: Setting, option: int | str | timedelta, progress: Progress | None
 ) -> tuple[int, list[Notice]]:
     """The arrivals to leave out, and any doubt about that."""
     warmup = warmup_option(option)
     if warmup != "auto":
-        setting.check_warmup(warmup)
-        return warmup, []
+        return as_arrivals(warmup, setting), []
     if setting.overloaded:
         return 0, []
     (pilots,) = split_pilots([setting], [0], _PILOTS, None, 1, with_series=False)

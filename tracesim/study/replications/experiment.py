@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from tracesim.engine.calendar import Calendar
 from tracesim.engine.errors import NoJobLeft
 from tracesim.engine.listeners.timeline import check_observers
 from tracesim.engine.setting import Setting
+from tracesim.engine.warmup import as_arrivals
 from tracesim.errors import InputError
 from tracesim.metrics import METRICS
 from tracesim.notices import Notice, opt, term
@@ -57,7 +59,7 @@ class Experiment:
     def find_warmup(self, *, with_series: bool = False) -> list[Transient]:
         """Take the warm-up that was given, or the longest that any setting's pilots need."""
         asked, everything = self._asked_warmup, range(len(self.settings))
-        self.warmup = 0 if asked == "auto" else int(asked)
+        self.warmup = 0 if isinstance(asked, str) else as_arrivals(asked, self.settings[0])
         return self._look_at(everything, with_series) if asked == "auto" or with_series else []
 
     def run(
@@ -143,7 +145,7 @@ class Experiment:
         return (*said, *self._warnings)
 
     @property
-    def _asked_warmup(self) -> int | str:
+    def _asked_warmup(self) -> int | timedelta | str:
         if self.options.warmup is not None:
             return self.options.warmup
         # The start of a log, or of a schedule, is part of the question.
@@ -253,7 +255,7 @@ class Experiment:
         for index, one in zip(indices, whole, strict=True):
             # A cut of our own choosing may pass the end of a short replication, which is left out.
             if not one.names or (
-                isinstance(options.warmup, int) and np.isnan(one.values[:, 0]).any()
+                isinstance(options.warmup, int | timedelta) and np.isnan(one.values[:, 0]).any()
             ):
                 raise NoJobLeft.after(self.warmup, self.settings[index].workload.expected_jobs)
         return whole
@@ -317,7 +319,8 @@ def open_experiment(
     figures = replications * _figures(settings, options)
     limits.STUDY_FIGURES.check(figures, "Runs times their classes and periods", advice)
     for setting in settings:
-        setting.check_warmup(options.warmup if isinstance(options.warmup, int) else 0)
+        if isinstance(options.warmup, int | timedelta):
+            as_arrivals(options.warmup, setting)
         check_observers((options.observers or 0) * setting.workload.expected_span)
     with open_runner(settings, options.workers, options.scheduler, options.executor) as runner:
         yield Experiment(runner, options, aims)

@@ -1,7 +1,9 @@
 """The options that every study takes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack
 
 from tracesim import limits
@@ -26,23 +28,25 @@ class Aim(NamedTuple):
     bound: float | None = None  # that a condition holds it to
 
 
-def warmup_option(value: object, where: str = opt.warmup) -> int | Literal["auto"]:
+def warmup_option(value: object, where: str = opt.warmup) -> int | timedelta | Literal["auto"]:
     if str(value).strip().lower() == "auto":
         return "auto"
     try:
+        if hasattr(value, "total_seconds") or re.fullmatch(r"\s*[\d.].*[a-z]\s*", str(value)):
+            return timedelta(seconds=min(values.duration(value, where), 1e13))
         return values.count(value, where)
     except InputError as error:
-        raise InputError(f"{error.text} Give a number of arrivals, or auto.") from None
+        raise InputError(f"{error.text} Give a number of arrivals, a time, or auto.") from None
 
 
 @dataclass(frozen=True)
 class StudyOptions:
     """Each is declared here alone: its flag, its keyword and its help follow."""
 
-    warmup: int | Literal["auto"] | None = parameter(
-        Kind("N|auto", warmup_option, "int | str"),
+    warmup: int | timedelta | Literal["auto"] | None = parameter(
+        Kind("N|TIME|auto", warmup_option, "int | str | timedelta"),
         None,
-        "Arrivals to leave out. Default: auto in random studies, else 0.",
+        "Arrivals to leave out, or a time such as 1h. Default: auto in random studies, else 0.",
     )
     observers: float | None = parameter(
         kinds.number("RATE"), None, "Also sample the number of jobs at Poisson instants."
