@@ -3,7 +3,8 @@
 from itertools import islice
 
 import pytest
-from formulas.auditing import UNIT, gaps, models_with_theory
+from formulas.auditing import UNIT, gaps, models_with_theory, plain_model, routed_model
+from formulas.test_routed_theory import KNOWN
 
 import tracesim as ts
 
@@ -35,10 +36,20 @@ def test_a_run_with_priorities_gives_cobhams_waits():
     assert waits == pytest.approx([1.142857, 5.714286], rel=0.02)
 
 
-def test_every_exact_figure_of_random_models_is_near_its_simulation():
+@pytest.mark.parametrize(("options", "name", "value"), KNOWN)
+def test_runs_with_clients_balancers_and_networks_give_the_textbook_figures(options, name, value):
+    sizes = {} if "network" in options else {"service_rate": 1}
+    jobs = 60_000 if "users" in options else 400_000
+    run = ts.random(**options, **sizes, jobs=jobs, warmup=1000)
+    assert run.metrics[name] == pytest.approx(value, rel=0.04)
+    assert run.theory.exact(name) == pytest.approx(value, abs=1e-6)
+
+
+@pytest.mark.parametrize(("kind", "models"), [(plain_model, 30), (routed_model, 4)])
+def test_every_exact_figure_of_random_models_is_near_its_simulation(kind, models):
     differences = [
         (options, gap)
-        for options, theory in islice(models_with_theory(seed=1), 30)
+        for options, theory in islice(models_with_theory(1, kind), models)
         for gap in gaps(theory, jobs=2000, runs=6)
         if gap.is_clear(errors=6, slack=0.02)
     ]

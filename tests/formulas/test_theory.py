@@ -269,10 +269,10 @@ def test_a_farm_with_no_lasting_setups_is_the_plain_queue(farm):
         ({"servers": 4, "delayed_off": 0}, 0.5 * 240),
         ({"servers": 4, "delayed_off": 2}, None),
         ({"servers": 4, "delayed_off": 0, "always_on": 1}, None),
-        ({"servers": 400}, None),
-        ({"servers": 400, "always_on": 400}, 0.5 * 240 + 399.5 * 180),
+        ({"servers": 400, "setup": 9}, None),
+        ({"servers": 400}, 0.5 * 240 + 399.5 * 180),
         ({"servers": 1, "delayed_off": 2}, 0.5 * 240 + 0.5 * (1 - math.exp(-1)) * 180),
-        ({"servers": 4, "capacity": 1}, 240 / 3 + 180 * 2 / 3),
+        ({"servers": 4, "capacity": 1, "setup": 9}, 240 / 3 + 180 * 2 / 3),
     ],
 )
 def test_power_is_given_only_where_the_idle_servers_are_known(farm, watts):
@@ -297,7 +297,7 @@ def test_speed_shortens_times_but_leaves_work_in_units_of_size():
 def test_constant_jobs_alternate_between_two_states():
     result = solved("det:mean=0.4", "det:mean=0.9", servers=4)
     assert result.state_probabilities == pytest.approx([0, 0, 0.75, 0.25])
-    expected = {"mean_wait": 0, "mean_seen_by_arrivals": 2, "mean_power": 2.25 * 240 + 0.75 * 180}
+    expected = {"mean_wait": 0, "mean_seen_by_arrivals": 2, "mean_power": 2.25 * 240 + 1.75 * 180}
     assert picked(result.metrics, expected) == pytest.approx(expected)
 
 

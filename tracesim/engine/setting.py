@@ -20,7 +20,7 @@ from tracesim.notices import opt
 from tracesim.times.ticks import Ticks, as_fraction
 from tracesim.variates.distributions import Distribution
 from tracesim.workload.blocks import BLOCK_SIZE, JobStream
-from tracesim.workload.flows import Flows, flows_of, size_column
+from tracesim.workload.flows import Flows, at_the_entry, flows_of, size_column
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
 
@@ -242,16 +242,6 @@ def _step(time: float | Distribution | Ticks) -> Fraction:
     if isinstance(time, Ticks):
         return Fraction(time.exact, time.per_unit)
     return as_fraction(time) if isinstance(time, float) else time.step or Fraction(0)
-
-
-def at_the_entry(farm: Farm, workload: Workload) -> Workload:
-    """The first station's sizes and patience come with the jobs, as a lone farm's do."""
-    if not isinstance(farm, Network):
-        return workload
-    own = {"service": workload.service, "patience": workload.options.patience}
-    given = {name: getattr(farm.entry, name) for name in own}
-    changes = {name: given[name] for name in own if given[name] not in (None, own[name])}
-    return workload.replace(**changes) if changes else workload
 
 
 def check_pair(farm: object, workload: object) -> None:

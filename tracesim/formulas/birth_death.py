@@ -43,8 +43,8 @@ def fits(queue: Queue) -> bool:
     return queue.gaps.memoryless and (queue.sizes.memoryless or insensitive)
 
 
-def solve(queue: Queue) -> Solution:
-    time = occupancy(queue.load, queue.servers, queue.capacity)
+def solve(queue: Queue, time: Occupancy | None = None) -> Solution:
+    time = time or occupancy(queue.load, queue.servers, queue.capacity)
     p_queue = time.queueing / time.admitted
     # A job that finds k others waiting sees k + 1 jobs end first. That is so under fifo with
     # exponential sizes, and the same state probabilities mean the same mean wait.
@@ -72,9 +72,12 @@ def _method(queue: Queue) -> str:
     return "the birth-death equations"
 
 
-def occupancy(load: float, servers: int, capacity: float) -> Occupancy:
+def occupancy(
+    load: float, servers: int, capacity: float, loss_system: Masses | None = None
+) -> Occupancy:
+    """`loss_system` is the number of jobs if there were no queue, where that is not Poisson."""
     room = capacity - servers
-    jobs, weights = poisson_masses(load * servers, most=servers)
+    jobs, weights = loss_system or poisson_masses(load * servers, most=servers)
     free = jobs < servers
     all_busy = float(weights[~free].sum())
     total, mean = _geometric(abs(math.log(load)), room)
@@ -136,10 +139,7 @@ def _p_wait_with_preemption(queue: Queue, time: Occupancy) -> dict[str, float]:
 def _percentiles(queue: Queue, time: Occupancy) -> dict[str, float]:
     p_wait, room = time.queueing / time.admitted, queue.capacity - queue.servers
     if not queue.has_room_to_wait:
-        figures = waits.exponential(queue, 0.0, served=time.admitted)
-        if queue.sizes.memoryless:
-            figures |= waits.exponential_responses(queue, 0.0, queue.service_time)
-        return figures
+        return waits.at_once(queue, time.admitted)
     if queue.discipline != "fifo":
         return {}
     if room == math.inf:

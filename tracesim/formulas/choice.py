@@ -1,27 +1,21 @@
 """Which formula, if any, fits a model exactly."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
-from tracesim.formulas import (
-    abandonment,
-    birth_death,
-    classes,
-    deterministic,
-    general_arrivals,
-    general_service,
-    setups,
-)
-from tracesim.formulas.power import mean_power
-from tracesim.formulas.queue import Queue, Solution, Unsolved, no_formula
-from tracesim.metrics import METRICS
-from tracesim.model import Farm, offered_load
-from tracesim.notices import opt
+from tracesim.formulas.farms import one_farm
+from tracesim.formulas.networks import closed, jackson, stations
+from tracesim.formulas.queue import Unsolved, no_formula
+from tracesim.metrics import METRICS, station_scope
+from tracesim.model import Farm
+from tracesim.model.network import Network
+from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
+from tracesim.workload.flows import at_the_entry, flows_of
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
 
@@ -34,7 +28,8 @@ class Theory(Result):
     """A model's steady state. `metrics` holds only the figures that are exact for it.
 
     `state_probabilities` are the shares of time with 0, 1, 2... jobs, where they are known.
-    `classes` has the exact metrics of each class, by its name.
+    `classes` and `stations` have the exact metrics of each, by its name. A station also has its
+    `visits`, `demand` and `load`. Those are all there is of a network that no formula fits.
     """
 
     name: str
@@ -43,102 +38,109 @@ class Theory(Result):
     metrics: dict[str, float]
     state_probabilities: Floats | None = field(compare=False)
     classes: dict[str, dict[str, float]] = field(default_factory=dict)
+    stations: dict[str, dict[str, float]] = field(default_factory=dict)
+    warnings: tuple[Notice, ...] = ()
 
     def exact(self, name: str) -> float | None:
-        """A figure such as `p_wait`, `observed_p_idle` or `class.gold.mean_wait`, if known."""
-        figures: dict[str, float] | None = self.metrics
-        if name.startswith("class."):
-            member, _, name = name.removeprefix("class.").rpartition(".")
-            figures = self.classes.get(member)
-        if figures is None:
-            return None
-        if name == "p_abandon" and self.workload.patience is None:
-            return 0.0
-        return figures.get(_OBSERVED.get(name, name))
+        """A figure such as `p_wait`, `class.gold.mean_wait` or `station.db.load`, if known."""
+        kind, _, member = name.rpartition(".")[0].partition(".")
+        scopes = {"": {"": self.metrics}, "class": self.classes, "station": self.stations}
+        figures, name = scopes.get(kind, {}).get(member, {}), name.rpartition(".")[2]
+        if name in figures or "p_loss" not in figures:
+            return figures.get(name)
+        gives_up = figures.get("p_abandon", None if self.workload.patience is not None else 0.0)
+        farms = self.farm.farms
+        if kind == "station":
+            farms = (farms[list(self.stations).index(member)],)
+        implied = {
+            "p_abandon": gives_up,
+            "p_fail": None if gives_up is None else gives_up + figures["p_loss"],
+            "occupancy": figures.get("utilization") if all(one.is_fixed for one in farms) else None,
+        }
+        return implied.get(name, figures.get(_OBSERVED.get(name, name)))
+
+    @property
+    def load(self) -> float:
+        """The work that arrives, as a share of what the servers can do. Of a network's busiest."""
+        if self.stations:
+            return max(one["load"] for one in self.stations.values())
+        rate = self.metrics["throughput"] if self.workload.users else self.workload.job_rate
+        return rate * flows_of(self.farm, self.workload.mean_size).load
 
     def table(self) -> dict[str, list[float]]:
-        return {name: [value] for name, value in self.metrics.items()}
+        figures = dict(self.metrics)
+        for name, own in self.stations.items():
+            figures |= {station_scope(name) + key: value for key, value in own.items()}
+        return {name: [value] for name, value in figures.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints, but with NaN and inf as floats."""
-        load = offered_load(self.farm, self.workload.work_rate)
         states = self.state_probabilities
+        of_network = {"stations": self.stations, **warning_fields(self.warnings)}
         return {
-            "model": {**self.farm.to_dict(), **self.workload.distributions(), "load": load},
-            "formula": self.name,
+            "model": {**self.farm.to_dict(), **self.workload.distributions(), "load": self.load},
+            "formula": self.name or None,
             "metrics": self.metrics,
             "state_probabilities": None if states is None else states.tolist(),
             **({"classes": self.classes} if self.classes else {}),
+            **(of_network if self.stations else {}),
         }
 
 
 def theory(farm: Farm, workload: RandomWorkload | Trace) -> Theory:
-    """The exact steady state. Where there is none, or no formula for it, the error says why."""
-    return _theory(farm, workload, quick=False)
+    """The exact steady state. Where there is none, or no formula for it, the error says why.
+
+    A network still has its stations' visits, demands and loads then, and a warning says why.
+    """
+    jobs = _resolved(farm, workload)
+    try:
+        return _theory(farm, jobs, quick=False)
+    except Unsolved as error:
+        if not isinstance(farm, Network):
+            raise
+        overloads = stations.overloads(farm, jobs)
+        reasons = overloads if isinstance(error, stations.Overloaded) else [*overloads, _why(error)]
+        return Theory("", farm, jobs, {}, None, {}, stations.asked_of(farm, jobs), tuple(reasons))
 
 
 def theory_or_none(farm: Farm, workload: RandomWorkload | Trace) -> Theory | None:
     """The exact steady state, if a formula fits and is quick enough to go with every run."""
     try:
-        return _theory(farm, workload, quick=True)
+        return _theory(farm, _resolved(farm, workload), quick=True)
     except InputError:
         return None
 
 
-def _theory(farm: Farm, workload: RandomWorkload | Trace, quick: bool) -> Theory:
+def _resolved(farm: Farm, workload: RandomWorkload | Trace) -> RandomWorkload:
     if not isinstance(workload, RandomWorkload):
         raise no_formula("Formulas need distributions of gaps and sizes, and a trace has none")
-    if farm.controller:
-        option = opt.schedule if farm.schedule else opt.autoscale
-        raise no_formula(f"No formula fits {option}, which changes the number of servers")
-    workload = workload.resolved(farm)
-    queue = Queue(farm, workload, quick)
-    solution = _formula_for(queue)(queue)
-    if workload.patience is not None:
-        solution.metrics.setdefault("p_abandon", 0.0)  # no job has to wait for its start
-    return Theory(
-        f"{queue.kendall}, {solution.method}",
-        farm,
-        workload,
-        _known({**solution.metrics, "mean_power": mean_power(queue, solution)}),
-        solution.states,
-        {name: _known(figures) for name, figures in classes.by_class(queue, solution).items()},
-    )
+    return at_the_entry(farm, workload).resolved(farm)
 
 
-def _known(figures: Mapping[str, float | None]) -> dict[str, float]:
+def _why(error: Unsolved) -> Notice:
+    return Notice("no-formula", error.fact, error.advice)
+
+
+def _theory(farm: Farm, workload: RandomWorkload, quick: bool) -> Theory:
+    if workload.timeout:
+        raise no_formula(f"No formula fits {opt.timeout}")
+    if workload.users:
+        solution = closed.solve(farm, workload, quick)
+    elif isinstance(farm, Network):
+        solution = jackson.solve(farm, workload, quick)
+    else:
+        solution = one_farm.solve(farm, workload, quick)
+    by_station = {}
+    if isinstance(farm, Network):
+        asked = stations.asked_of(farm, workload, solution.metrics["throughput"])
+        own = solution.stations or {}
+        by_station = {name: asked[name] | _known(own.get(name, {})) for name in asked}
+    by_class = {name: _known(figures) for name, figures in (solution.classes or {}).items()}
+    metrics = _known(solution.metrics)
+    return Theory(solution.method, farm, workload, metrics, solution.states, by_class, by_station)
+
+
+def _known(figures: Mapping[str, float]) -> dict[str, float]:
     return {
-        name: float(value)
-        for name in METRICS
-        if (value := figures.get(name)) is not None and math.isfinite(value)
+        name: float(figures[name]) for name in METRICS if math.isfinite(figures.get(name, math.nan))
     }
-
-
-def _formula_for(queue: Queue) -> Callable[[Queue], Solution]:
-    discipline = queue.discipline
-    if deterministic.fits(queue):
-        return deterministic.solve
-    if queue.load >= 1 and queue.farm.capacity is None and queue.patience is None:
-        raise Unsolved(
-            f"The queue is unstable: its load is {queue.load:.6g}, and a steady state needs less "
-            "than 1.",
-            f"Lower the load, set {opt.capacity}, or use tracesim replicate for a finite run.",
-        )
-    if discipline in ("sjf", "srpt") and queue.has_room_to_wait:
-        raise no_formula(f"No formula fits {queue.kendall} under {discipline}")
-    if queue.patience is not None:
-        return abandonment.solve
-    if classes.fits_priorities(queue):
-        return classes.solve_priorities
-    one_plain_server = queue.servers == 1 and queue.farm.capacity is None
-    if queue.keeps_setting_up:
-        if one_plain_server and queue.gaps.memoryless:
-            return general_service.solve
-        return setups.solve
-    if birth_death.fits(queue):
-        return birth_death.solve
-    if one_plain_server and queue.gaps.memoryless:
-        return general_service.solve
-    if one_plain_server and queue.sizes.memoryless:
-        return general_arrivals.solve
-    raise no_formula(f"No formula fits {queue.kendall} under {discipline}")

@@ -24,6 +24,8 @@ def mean_power(queue: Queue, solution: Solution) -> float | None:
 
 def _idle_servers(queue: Queue, solution: Solution, busy: float) -> float | None:
     farm = queue.farm
+    if farm.reuse == "never":  # only a server that has had no job can be idle
+        return None if farm.spare else 0.0
     peak = solution.peak_busy if farm.slots == 1 else 1
     if queue.staying_on >= min(farm.servers, (peak or queue.servers) + farm.spare):
         return queue.staying_on - busy

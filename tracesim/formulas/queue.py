@@ -30,6 +30,7 @@ class Solution(NamedTuple):
     peak_busy: int | None = None  # the most servers that work at once, if any long run gets there
     setting_up: float = 0.0  # the mean number of servers in setup
     classes: dict[str, dict[str, float]] | None = None  # where the formula tells them apart
+    stations: dict[str, dict[str, float]] | None = None
 
 
 class JobClass(NamedTuple):
@@ -69,7 +70,7 @@ class Queue:
         self.slots = farm.servers * farm.slots
         self.servers = int(min(self.slots, self.capacity))  # those that can ever work
         self.arrival_rate = 1 / self.gaps.mean
-        self.service_time = self.sizes.mean / farm.speed
+        self.service_time = self.sizes.mean / farm.mean_speed
         load = self.service_time / self.gaps.mean / self.servers
         self.load = 1.0 if abs(load - 1) < _ROUNDING else load
         # Ranks and patience make no difference where no job ever waits.
@@ -121,7 +122,8 @@ class Queue:
     @property
     def kendall(self) -> str:
         buffer = "" if self.farm.capacity is None else f"/{self.farm.capacity}"
-        return f"{_letter(self.gaps, 'GI')}/{_letter(self.sizes, 'G')}/{self.slots}{buffer}"
+        slots = "inf" if self.farm.is_unlimited else self.slots
+        return f"{_letter(self.gaps, 'GI')}/{_letter(self.sizes, 'G')}/{slots}{buffer}"
 
     def peak_busy(self, all_busy: float) -> int | None:
         """All the servers, if that share of time is enough for a run to have needed them."""
@@ -162,6 +164,13 @@ def no_formula(reason: str, remedy: str = "") -> Unsolved:
     use = f"{remedy}, or use" if remedy else "Use"
     return Unsolved(
         f"{reason}.", f"{use} tracesim replicate to estimate its figures by simulation."
+    )
+
+
+def unstable(load: float, remedy: str) -> Unsolved:
+    return Unsolved(
+        f"The queue is unstable: its load is {load:.6g}, and a steady state needs less than 1.",
+        f"{remedy}, or use tracesim replicate for a finite run.",
     )
 
 

@@ -39,6 +39,14 @@ def exponential_responses(queue: Queue, p_wait: float, mean: float) -> dict[str,
     return _percentiles(PERCENTILES, tail, 10 * max(queue.service_time, mean))
 
 
+def at_once(queue: Queue, served: float = 1.0) -> dict[str, float]:
+    """Where no job waits."""
+    figures = exponential(queue, 0.0, served=served)
+    if queue.sizes.memoryless:
+        figures |= exponential_responses(queue, 0.0, queue.service_time)
+    return figures
+
+
 def after_exponential_setup(queue: Queue) -> dict[str, float]:
     """In M/M/1 with no timer, such a setup adds itself to the times of the plain queue."""
     setup, plain = queue.farm.mean_setup, queue.service_time / (1 - queue.load)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from tracesim.model import Farm
 from tracesim.model.network import Network
 from tracesim.model.station import Station
 from tracesim.workload.columns import SparseTicks
+
+Jobs = TypeVar("Jobs", bound=Any)  # a trace, or random jobs
 
 
 class Flow(NamedTuple):
@@ -38,6 +40,17 @@ class Flows(NamedTuple):
         """The asymptotic bound for a closed loop."""
         cycle = max((think + self.least_response) / users, self.load)
         return 1 / cycle if cycle else math.inf
+
+
+def at_the_entry(farm: Farm, workload: Jobs) -> Jobs:
+    """The first station's sizes and patience come with the jobs, as a lone farm's do."""
+    if not isinstance(farm, Network):
+        return workload
+    own = {"service": workload.service, "patience": workload.options.patience}
+    given = {name: getattr(farm.entry, name) for name in own}
+    changes = {name: given[name] for name in own if given[name] not in (None, own[name])}
+    changed: Jobs = workload.replace(**changes) if changes else workload
+    return changed
 
 
 def flows_of(farm: Farm, mean_size: float, columns: Mapping[str, Any] | None = None) -> Flows:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tracesim.formulas import Theory
+from tracesim.model.network import Network
 from tracesim.notices import opt
 from tracesim.report.summaries.model_lines import farm_lines, job_lines
 from tracesim.report.summary import Summary, Table, counted, figure
@@ -15,11 +16,14 @@ from tracesim.study.questions.theories import TheoryRow, TheorySweep
 
 _MOST_STATES = 11
 _MOST_FORMULAS = 4
+_NO_LOAD = 1e-7
 
 
 def summarize_theory(theory: Theory) -> Summary:
     rows = [(metric_label(name, None), figure(x, 7)) for name, x in theory.metrics.items()]
-    tables = [Table("Steady state", ("Metric", "Exact"), rows)]
+    tables = [Table("Steady state", ("Metric", "Exact"), rows)] if rows else []
+    if theory.stations:
+        tables.append(_stations(theory))
     classes = theory.classes
     known = {name for figures in classes.values() for name in figures}
     main = ("mean_response", "mean_wait", "p_abandon", "p_wait", "throughput")
@@ -45,6 +49,13 @@ def summarize_theory(theory: Theory) -> Summary:
                 hint=f"{opt.json} has the others." if len(states) > len(likeliest) else "",
             )
         )
+    model = [*farm_lines(theory.farm, None), *job_lines(theory.farm, theory.workload)]
+    return Summary("Theory", _answer(theory), [*model, ("Formula", theory.name or "none")], tables)
+
+
+def _answer(theory: Theory) -> str:
+    if not theory.metrics:
+        return f"Theory has no response time for this network. {_bottleneck(theory)}"
     response = theory.metrics.get("mean_response")
     answer = (
         "The mean response time is not finite, or has no formula."
@@ -54,8 +65,39 @@ def summarize_theory(theory: Theory) -> Summary:
     for name, (_, fate) in FATES.items():
         if share := theory.metrics.get(name):
             answer += f" {100 * share:.4g}% of jobs {fate}, and response times leave them out."
-    model = [*farm_lines(theory.farm, None), *job_lines(theory.farm, theory.workload)]
-    return Summary("Theory", answer, [*model, ("Formula", theory.name)], tables)
+    if theory.workload.users:
+        answer += f" The throughput is {figure(theory.metrics['throughput'], 7)}."
+    return joined(answer, _bottleneck(theory) if len(theory.stations) > 1 else "")
+
+
+def _bottleneck(theory: Theory) -> str:
+    name, own = max(theory.stations.items(), key=lambda station: station[1]["load"])
+    if own["load"] < _NO_LOAD:
+        return ""
+    is_bound = theory.workload.users and not theory.metrics
+    return f"The bottleneck is {name}, at a load of {'up to ' * bool(is_bound)}{own['load']:.4g}."
+
+
+def _stations(theory: Theory) -> Table:
+    headings = {"visits": "Visits", "demand": "Demand", "load": "Load"}
+    if theory.metrics:
+        headings |= {"mean_wait": "Wait", "mean_response": "Response", "mean_in_system": "Jobs"}
+    rows = [
+        (name, *(figure(own.get(key), 5) for key in headings))
+        for name, own in theory.stations.items()
+    ]
+    has_calls = isinstance(theory.farm, Network) and any(one.calls for one in theory.farm.stations)
+    note = joined(
+        "Visits and demand, which is service time, are those of one request.",
+        "Wait and response are the means of one visit."
+        if theory.metrics
+        else "They suppose that no job fails.",
+        "A caller's load counts the service of its calls, and not their waits." * has_calls,
+        "The loads are the most that these users could make."
+        * bool(theory.workload.users and not theory.metrics),
+    )
+    hint = f"{opt.json} has the other metrics." if theory.metrics else ""
+    return Table("Stations", ("Station", *headings.values()), rows, note=note, hint=hint)
 
 
 def summarize_theories(sweep: TheorySweep, named: Sequence[Measure], for_page: bool) -> Summary:
@@ -73,7 +115,7 @@ def summarize_theories(sweep: TheorySweep, named: Sequence[Measure], for_page: b
     farm, workload, varied = solved[0].farm, solved[0].workload, set(rows[0].parameters)
     if len({one.workload.arrival for one in solved}) > 1:
         varied.add("arrival")
-    formulas = "; ".join(list(dict.fromkeys(one.name for one in solved))[:_MOST_FORMULAS])
+    formulas = "; ".join(list(dict.fromkeys(one.name or "none" for one in solved))[:_MOST_FORMULAS])
     model = [*farm_lines(farm, None, varied), *job_lines(farm, workload, varied)]
     answer = joined(_extremes(rows, keys[0], for_page), left_out(every))
     return Summary("Theory", answer, [*model, ("Formula", formulas)], [table])

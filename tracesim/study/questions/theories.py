@@ -10,7 +10,7 @@ from tracesim.arrays import Floats
 from tracesim.engine.setting import Setting, Workload
 from tracesim.errors import InputError
 from tracesim.formulas import Theory, theory
-from tracesim.metrics import METRICS, class_scope
+from tracesim.metrics import METRICS, class_scope, station_scope
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
@@ -24,7 +24,7 @@ _HEADLINES = ("mean_response", "p_wait", "p_loss", "p_abandon", "mean_in_system"
 
 @dataclass(frozen=True, eq=False)
 class TheoryRow:
-    """`theory` is None for a setting that has no steady state, or no formula for it."""
+    """`theory` is None for a farm that has no steady state, or no formula for it."""
 
     parameters: dict[str, Any]
     theory: Theory | None
@@ -72,6 +72,8 @@ class TheorySweep(Result):
         keys = [name for name in METRICS if any(name in row.metrics for row in rows)]
         for known in (row.theory for row in rows if row.theory):
             keys += [class_scope(one) + name for one, own in known.classes.items() for name in own]
+            for station, own in known.stations.items():
+                keys += [station_scope(station) + name for name in own]
         table = {name: [row.parameters[name] for row in rows] for name in rows[0].parameters}
         return table | {key: [row.exact(key) for row in rows] for key in dict.fromkeys(keys)}
 
@@ -93,13 +95,15 @@ class TheorySweep(Result):
         def values(name: str) -> set[str]:
             return {f"{row.metrics[name]:.9g}" for row in self.rows if name in row.metrics}
 
-        known = [name for name in (*_HEADLINES, "utilization") if values(name) - {"0"}]
+        is_closed = any(row._setting.is_closed for row in self.rows)
+        main = (*["throughput"] * is_closed, *_HEADLINES, "utilization")
+        known = [name for name in main if values(name) - {"0"}]
         differing = [name for name in known if len(values(name)) > 1]
         return list(map(Measure, (differing or known or _HEADLINES)[:4]))
 
 
 def theory_sweep(farm: Farm, workload: Workload, vary: Mapping[str, list[Value]]) -> TheorySweep:
-    """It is an error only if no setting has a formula."""
+    """It is an error only if no setting has a formula, or the loads of a network."""
     grid = Grid(farm, workload, combinations(vary), None)
     rows, errors = [], []
     for point in grid.points:
@@ -108,8 +112,10 @@ def theory_sweep(farm: Farm, workload: Workload, vary: Mapping[str, list[Value]]
             known = theory(setting.farm, setting.workload)
         except InputError as error:
             errors.append((point, error))
+        if known and known.warnings:
+            errors.append((point, InputError(known.warnings[0].fact)))
         rows.append(TheoryRow(point, known, setting))
-    if len(errors) == len(rows):
+    if not any(row.theory for row in rows):
         raise errors[0][1]
     gaps = [_unsolved(*errors[0], len(errors), len(rows))] if errors else []
     return TheorySweep(rows, (*grid.warnings, *gaps))

@@ -1,0 +1,1 @@
+"""Which formula fits one farm, and those for farms that are more than a plain queue."""

@@ -1,0 +1,1 @@
+"""Networks of stations, and users in a closed loop."""
