@@ -20,6 +20,7 @@ from tracesim.engine.measures import Measures, measure
 from tracesim.engine.setting import Setting
 from tracesim.engine.warmup import TimedWarmup
 from tracesim.model import Farm
+from tracesim.notices import opt
 from tracesim.times.ticks import in_ticks
 from tracesim.variates.streams import Purpose, own_variates
 from tracesim.workload.blocks import BLOCK_SIZE, NO_JOBS, REWIND_EVERY, Block, JobStream, Scaler
@@ -177,8 +178,8 @@ class Simulation:
         if self._end < inf:  # gaps can stay far below their mean: from a stuck generator, say
             limits.JOBS.check(
                 REWIND_EVERY * self._end / by if by else inf,
-                "--end, at the pace of the latest gaps",
-                "Check --arrival and --rng, or give --jobs instead.",
+                f"{opt.end}, at the pace of the latest gaps",
+                f"Check {opt.arrival} and {opt.rng}, or give {opt.jobs} instead.",
             )
 
     def _advance(self, block: Block, until: float) -> None:

@@ -1,6 +1,7 @@
 """A trace folder: para.txt, arrival.txt and service.txt."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -169,16 +170,14 @@ def _only_suffix(folder: Folder) -> str:
     return suffix
 
 
-def _unit_warning(lines: Lines) -> list[Notice]:
+def _unit_warning(lines: Lines) -> Iterator[Notice]:
     if (unit := names.unit_in(lines.header) or "s") == "s":
-        return []
-    return [
-        Notice(
-            "unit-not-converted",
-            f"The header of {lines.path} says {names.UNIT_NAMES[unit]}. A folder's numbers are not "
-            "converted, so all three of its files must be in that unit.",
-        )
-    ]
+        return
+    yield Notice(
+        "unit-not-converted",
+        f"The header of {lines.path} says {names.UNIT_NAMES[unit]}. A folder's numbers are not "
+        "converted, so all three of its files must be in that unit.",
+    )
 
 
 def _check_not_gaps(lines: Lines) -> None:

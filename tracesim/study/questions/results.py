@@ -17,21 +17,29 @@ if TYPE_CHECKING:  # a single run has no need to load it
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FarmResult(Result):
-    _settings: Sequence[Setting]  # all that ran; the first is the model
+    settings: Sequence[Setting]  # all that ran; the first is the model
     warmup: int  # arrivals left out of the metrics
     warnings: tuple[Notice, ...]
 
     @property
+    def setting(self) -> Setting:
+        return self.settings[0]
+
+    @property
+    def _settings(self) -> Sequence[Setting]:
+        return self.settings
+
+    @property
     def _setting(self) -> Setting:
-        return self._settings[0]
+        return self.setting
 
     @property
     def farm(self) -> Farm:
-        return self._setting.farm
+        return self.setting.farm
 
     @property
     def workload(self) -> Workload:
-        return self._setting.workload
+        return self.setting.workload
 
     @property
     def logged(self) -> dict[str, float] | None:
@@ -41,15 +49,15 @@ class FarmResult(Result):
     @property
     def is_random(self) -> bool:
         """Of any setting: the first may be the log as it is, and the others drawn from it."""
-        return any(setting.is_random for setting in self._settings)
+        return any(setting.is_random for setting in self.settings)
 
     @property
     def input_files(self) -> list[Path]:
-        return [path for setting in self._settings for path in setting.input_files]
+        return [path for setting in self.settings for path in setting.input_files]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints, but with NaN and inf as floats."""
-        model = self._setting.to_dict()
+        model = self.setting.to_dict()
         if self.is_random:
             model |= {"seed": self.workload.seed, "rng": str(self.workload.rng)}
         return {
@@ -77,7 +85,7 @@ def study_fields(
 ) -> dict[str, Any]:
     """The fields of a `StudyResult`. `about` limits the warnings to some of the settings."""
     return {
-        "_settings": experiment.settings,
+        "settings": experiment.settings,
         "warmup": experiment.warmup,
         "warnings": (*experiment.warnings(about), *warnings),
         "replications": experiment.replications,

@@ -1,7 +1,7 @@
 """Warnings about what was asked for, which hold whatever the results are."""
 
 import math
-from collections.abc import Sequence, Sized
+from collections.abc import Iterator, Sequence, Sized
 
 from tracesim.engine.setting import Setting
 from tracesim.model.network import Network
@@ -36,22 +36,20 @@ def some_of(count: int, settings: Sized) -> str:
     return f"{count:,} of the {len(settings):,} settings"
 
 
-def _overload(settings: Sequence[Setting]) -> list[Notice]:
+def _overload(settings: Sequence[Setting]) -> Iterator[Notice]:
     overloaded = sum(setting.overloaded for setting in settings)
     if not overloaded:
-        return []
+        return
     subject = (
         f"The load{_at_the_bottleneck(settings[0])} is {settings[0].lasting_load:.4g}"
         if len(settings) == 1
         else f"The load is 1 or more in {some_of(overloaded, settings)}"
     )
-    return [
-        Notice(
-            "overload",
-            f"{subject}, so there is no steady state: the queue grows without end, and the figures "
-            "depend on the length of the run.",
-        )
-    ]
+    yield Notice(
+        "overload",
+        f"{subject}, so there is no steady state: the queue grows without end, and the figures "
+        "depend on the length of the run.",
+    )
 
 
 def _at_the_bottleneck(setting: Setting) -> str:
@@ -60,19 +58,19 @@ def _at_the_bottleneck(setting: Setting) -> str:
     return " of the slowest server" if setting.farm.speeds and setting.load < 1 else ""
 
 
-def _wrong_unit(settings: Sequence[Setting]) -> list[Notice]:
+def _wrong_unit(settings: Sequence[Setting]) -> Iterator[Notice]:
     trace = settings[0].workload
     loads = [setting.load for setting in settings]
     if not (isinstance(trace, Trace) and trace.source.is_log) or math.isnan(loads[0]):
-        return []
+        return
     load = min(loads) if min(loads) >= 1 else max(loads)
     if load == 0 or _SUSPICIOUSLY_LIGHT <= load < 1:
-        return []
+        return
     setting, is_near = settings[loads.index(load)], 1 <= load < _SUSPICIOUSLY_HEAVY
     if (is_near and (setting.jobs_give_up or setting.is_closed)) or (
         load < 1 and _has_only_a_ceiling(setting)
     ):
-        return []
+        return
     farm, is_bare = setting.farm, trace.source.has_bare_sizes
     smaller = (("ms", 1e3), ("us", 1e6), ("ns", 1e9))
     unit, factor = next((pair for pair in smaller if load < pair[1]), smaller[-1])
@@ -103,15 +101,14 @@ def _wrong_unit(settings: Sequence[Setting]) -> list[Notice]:
         cause += "."
         advice = f"See {units}. Or check {opt.servers} and {opt.speed}."
     if load < 1:
-        return [
-            Notice("load-very-low", f"The log's offered load is only {load:.2g}.{cause}", advice)
-        ]
+        yield Notice("load-very-low", f"The log's offered load is only {load:.2g}.{cause}", advice)
+        return
     effect = "some jobs are never served" if setting.is_bounded else "there is no steady state"
     fact = (
         f"The log's offered load{_at_the_bottleneck(setting)} is {load:,.4g}: more work arrives "
         f"than the servers can do, so {effect}.{cause}"
     )
-    return [Notice("log-overloads", fact, advice)]
+    yield Notice("log-overloads", fact, advice)
 
 
 def _has_only_a_ceiling(setting: Setting) -> bool:
@@ -123,34 +120,30 @@ def _has_only_a_ceiling(setting: Setting) -> bool:
     return bool(is_elastic) and slots >= _A_CEILING and setting.load * slots > _SUSPICIOUSLY_LIGHT
 
 
-def _price_by_the_second(settings: Sequence[Setting]) -> list[Notice]:
+def _price_by_the_second(settings: Sequence[Setting]) -> Iterator[Notice]:
     price = settings[0].farm.price or 0.0
     is_bare = settings[0].workload.time_unit == "s" and not isinstance(price, Rate)
     if not is_bare or price < _DEAR or round(price, 4) != price:
-        return []
-    return [
-        Notice(
-            "price-per-second",
-            f"The price is for each second, which makes {price * 3600:,.6g} a server-hour.",
-            f"If it is by the hour, write {opt.price(f'{price:g}/h')}.",
-        )
-    ]
+        return
+    yield Notice(
+        "price-per-second",
+        f"The price is for each second, which makes {price * 3600:,.6g} a server-hour.",
+        f"If it is by the hour, write {opt.price(f'{price:g}/h')}.",
+    )
 
 
-def _unused_priority(settings: Sequence[Setting]) -> list[Notice]:
+def _unused_priority(settings: Sequence[Setting]) -> Iterator[Notice]:
     farm = settings[0].farm
     if not farm.priority or any(one.farm.discipline.startswith("priority") for one in settings):
-        return []
-    return [
-        Notice(
-            "option-unused",
-            f"{opt.priority} has no effect under {farm.discipline}.",
-            f"To serve the highest class first, add {opt.discipline('priority')}.",
-        )
-    ]
+        return
+    yield Notice(
+        "option-unused",
+        f"{opt.priority} has no effect under {farm.discipline}.",
+        f"To serve the highest class first, add {opt.discipline('priority')}.",
+    )
 
 
-def _shuffled_hours(settings: Sequence[Setting]) -> list[Notice]:
+def _shuffled_hours(settings: Sequence[Setting]) -> Iterator[Notice]:
     def is_out_of_step(setting: Setting) -> bool:
         schedule, block = setting.farm.schedule, setting.workload.block
         if not (schedule and block and len(set(schedule.servers)) > 1):
@@ -158,29 +151,25 @@ def _shuffled_hours(settings: Sequence[Setting]) -> list[Notice]:
         return not (schedule.period and block % schedule.period == 0)
 
     if not any(map(is_out_of_step, settings)):
-        return []
-    return [
-        Notice(
-            "resamples-off-schedule",
-            f"The intervals cannot be trusted: {opt.resample} moves jobs to hours for which "
-            f"{opt.schedule} has other servers. They keep in step only under a schedule that "
-            "repeats, with blocks of whole days, or of whole weeks if it is weekly.",
-        )
-    ]
+        return
+    yield Notice(
+        "resamples-off-schedule",
+        f"The intervals cannot be trusted: {opt.resample} moves jobs to hours for which "
+        f"{opt.schedule} has other servers. They keep in step only under a schedule that "
+        "repeats, with blocks of whole days, or of whole weeks if it is weekly.",
+    )
 
 
-def _crowded_copies(settings: Sequence[Setting]) -> list[Notice]:
+def _crowded_copies(settings: Sequence[Setting]) -> Iterator[Notice]:
     logs = ((one.workload, one.farm.speed) for one in settings)
     if not any(isinstance(log, Trace) and log.copies_meet(speed) for log, speed in logs):
-        return []
-    return [
-        Notice(
-            "copies-overlap",
-            f"These jobs are long, and {opt.traffic} can move their copies only a little without "
-            "blurring the log's shape. A job often meets its own copy, so the waits are on the "
-            "high side.",
-        )
-    ]
+        return
+    yield Notice(
+        "copies-overlap",
+        f"These jobs are long, and {opt.traffic} can move their copies only a little without "
+        "blurring the log's shape. A job often meets its own copy, so the waits are on the "
+        "high side.",
+    )
 
 
 def _period(settings: Sequence[Setting], replications: int) -> list[Notice]:

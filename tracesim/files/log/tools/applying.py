@@ -82,18 +82,18 @@ def _known(rows: FirstRows, tool: Tool) -> Known:
     return known._replace(arrival=None, end=next(finer, ends[0]))
 
 
-def _whole_seconds(rows: FirstRows, tool: Tool, column: int) -> list[Notice]:
+def _whole_seconds(rows: FirstRows, tool: Tool, column: int) -> Iterator[Notice]:
     """A warning for sizes that are all whole, unless they are too few and small to tell."""
     if not holds(rows, Cells("all", tool.size, "^[0-9]+$")):
-        return []
+        return
     sizes = rows.cells(column).drop_nulls().cast(pl.Float64, strict=False)
     if len(sizes) < _TELLING and not (sizes >= _TELLING).any():
-        return []
+        return
     fact = (
         f"The numbers in {rows.table.label(column)} were taken as seconds, but they are whole, "
         f"and in {tool.title} seconds have a fraction."
     )
-    return [Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit.")]
+    yield Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit.")
 
 
 def _without_messages(table: Table) -> Table:

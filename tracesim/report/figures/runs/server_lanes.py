@@ -34,7 +34,7 @@ class _Lanes:
     def __init__(self, farm: Farm, now: float) -> None:
         self._farm, self._now = farm, now
         self._done: list[Stretch] = []
-        self._open = {s: Stretch(s, "idle", now, now) for s in range(farm.always_on)}
+        self._open = {s: Stretch(s, "idle", now, now) for s in range(farm.idle_at_start)}
         self._idle_for_good = list(reversed(self._open))
         self._timers: deque[int] = deque()
         self._setups: deque[int] = deque()

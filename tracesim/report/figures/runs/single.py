@@ -40,7 +40,7 @@ def run_figures(run: Run, named: Sequence[Measure] = (), side: Side | None = Non
 
 def watched_again(result: FarmResult) -> Run:
     """Runs are deterministic, so one that kept no history can be repeated to get it."""
-    return run_once(result._setting, Outputs(), warmup=result.warmup, history=True)
+    return run_once(result.setting, Outputs(), warmup=result.warmup, history=True)
 
 
 def _history_of(run: Run) -> History:
