@@ -5,11 +5,11 @@ from fractions import Fraction
 import pytest
 
 import tracesim as ts
-from tracesim.engine.kernel.pools.controllers import Aim, Knative
+from tracesim.engine.kernel.pools.controllers import Knative, Setpoint
 
 
 def test_knative_holds_a_surge_for_a_minute_and_then_comes_down_within_its_rate():
-    aim = Aim(target=Fraction(10), every=2, window=60, hold=0, least=0, most=1000)
+    aim = Setpoint(target=Fraction(10), every=2, window=60, hold=0, least=0, most=1000)
     scaler = Knative(aim, now=0, idle=1, panic_window=6, up=10, down=10)
 
     def decision(now, stable_mean, panic_mean, ready):

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import tracesim as ts
-from tracesim.study.choices.sizing import Search
+from tracesim.study.choices.sizing import GridSearch
 
 
 def a_problem(seed, stations):
@@ -31,10 +31,10 @@ def test_the_search_finds_what_trying_every_setting_finds(seed):
     def cost(place):
         return sum(column[at] for column, at in zip(costs, place, strict=True))
 
-    search = Search(costs, shortfalls)
+    search = GridSearch(costs, shortfalls)
     assert cost(search.cheapest()) == min(map(cost, meeting))
     assert len(search.known) < 150
-    assert Search(costs, shortfalls).first() == meeting[0]
+    assert GridSearch(costs, shortfalls).first() == meeting[0]
 
 
 def test_tune_sizes_four_stations_from_a_grid_past_the_limit():

@@ -31,7 +31,7 @@ class Bus:
 
 
 @dataclass(slots=True)
-class Stop:
+class BusStop:
     queue: deque[float] = field(default_factory=deque)  # when each waiting person arrived
     buses: deque[Bus] = field(default_factory=deque)  # the one in front first
     held_until: float = 0.0
@@ -52,7 +52,7 @@ class Loop:
         self.scale = common_scale((drive, route.board, spacing * drive, route.end), route.end)
         self.end = in_ticks(route.end, self.scale)
         self.events = EventList(PRIORITIES)
-        self.stops = [Stop() for _ in range(route.stops)]
+        self.stops = [BusStop() for _ in range(route.stops)]
         self.buses: list[Bus] = []
         self.waiting = 0
         self.arrived = 0
@@ -77,7 +77,7 @@ class Loop:
         now = self.events.now
         return [bus.reach - max(0.0, bus.arrival - now) / self._drive for bus in self.buses]
 
-    def _person_arrives(self, stop: Stop) -> None:
+    def _person_arrives(self, stop: BusStop) -> None:
         """The person boards the foremost bus with a free door, or else joins the queue."""
         self.arrived += 1
         self.waiting += 1
@@ -100,7 +100,7 @@ class Loop:
         stop.buses.append(bus)
         self._door_is_free(bus, stop)
 
-    def _door_is_free(self, bus: Bus, stop: Stop) -> None:
+    def _door_is_free(self, bus: Bus, stop: BusStop) -> None:
         """The next person boards. A bus that finds the queue empty is ready to leave."""
         if stop.queue:
             self._board_next_person(bus, stop)
@@ -108,7 +108,7 @@ class Loop:
             bus.boarding = False
             self._let_buses_leave(stop)
 
-    def _board_next_person(self, bus: Bus, stop: Stop) -> None:
+    def _board_next_person(self, bus: Bus, stop: BusStop) -> None:
         now = self.events.now
         bus.boarding = True
         self.waiting -= 1
@@ -117,7 +117,7 @@ class Loop:
             now + self._board, self._door_is_free, bus, stop, priority=PERSON_HAS_BOARDED
         )
 
-    def _let_buses_leave(self, stop: Stop) -> None:
+    def _let_buses_leave(self, stop: BusStop) -> None:
         """Ready buses leave from the front, so none passes another, unless the stop holds them."""
         now = self.events.now
         while stop.buses and not stop.buses[0].boarding and now >= stop.held_until:
@@ -128,7 +128,7 @@ class Loop:
             if self._headway:
                 self._hold(stop, until=now + self._headway)
 
-    def _hold(self, stop: Stop, until: float) -> None:
+    def _hold(self, stop: BusStop, until: float) -> None:
         stop.held_until = until
         self.events.at(until, self._let_buses_leave, stop, priority=HOLD_ENDS)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from tracesim.busloop.loop import Loop, Stop
+from tracesim.busloop.loop import BusStop, Loop
 from tracesim.busloop.tallies import pooled
 
 
@@ -21,7 +21,7 @@ def loop_metrics(loop: Loop) -> dict[str, float]:
     }
 
 
-def stop_metrics(stop: Stop, end: float) -> dict[str, float]:
+def stop_metrics(stop: BusStop, end: float) -> dict[str, float]:
     # The area under a queue's length is the time that its people have spent in it.
     area = stop.tally.waited + sum(end - arrival for arrival in stop.queue)
     extremes = stop.tally.extremes()

@@ -155,7 +155,7 @@ def _autoscaler(setting: Setting, farm: Farm, now: float) -> controllers.Autosca
     assert rule
     every, window, hold = (in_ticks(rule[k], setting.scale) for k in ("every", "window", "hold"))
     least = max(farm.always_on, 1 if rule.platform == "hpa" else 0)
-    aim = controllers.Aim(
+    aim = controllers.Setpoint(
         as_fraction(rule.target(farm.slots)), every, window, hold, least, int(farm.servers)
     )
     idle = max(farm.idle_at_start, least)

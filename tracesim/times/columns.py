@@ -17,30 +17,30 @@ from tracesim.times.ticks import Ticks
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
-class Times(NamedTuple):
+class TimeColumn(NamedTuple):
     ticks: Ticks
     in_seconds: bool  # dates and durations have a unit, and plain numbers have none
 
 
-def as_times(column: Any, name: str, *, dates_allowed: bool) -> Times:
+def as_times(column: Any, name: str, *, dates_allowed: bool) -> TimeColumn:
     """Checked values. Dates become seconds from the earliest, and durations become seconds."""
     if isinstance(column, Ticks):
         _refuse(column.counts < 0, column.counts, name, "is negative")
-        return Times(column.coarsest(), False)
+        return TimeColumn(column.coarsest(), False)
     array = _as_array(column, name)
     if array.dtype.kind == "M" and not dates_allowed:
         raise InputError(f"{name} holds dates. Give lengths of time: finish minus start, say.")
     if array.dtype.kind in "Mm":
         _refuse(np.isnat(array), array, name, "is missing")
-        return Times(
+        return TimeColumn(
             _seconds(array - array.min() if array.dtype.kind == "M" else array, name), True
         )
     _refuse(np.isnan(array), array, name, "is not a number")
     _refuse(array < 0, array, name, "is negative")
     _refuse(array > LARGEST_NUMBER, array, name, f"is past the limit of {LARGEST_NUMBER:g}")
     if array.dtype.kind in "iu" and array.max() < 2**63:
-        return Times(Ticks(array.astype(np.int64)), False)
-    return Times(Ticks.from_floats(array.astype(np.float64)), False)
+        return TimeColumn(Ticks(array.astype(np.int64)), False)
+    return TimeColumn(Ticks.from_floats(array.astype(np.float64)), False)
 
 
 def _as_array(column: Any, name: str) -> NDArray[Any]:

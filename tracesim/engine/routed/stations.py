@@ -6,7 +6,7 @@ import numpy as np
 
 from tracesim.engine import assembly
 from tracesim.engine.kernel.network.balanced import Balanced
-from tracesim.engine.kernel.network.station import Station
+from tracesim.engine.kernel.network.station import StationState
 from tracesim.engine.kernel.numbered import balancer, service
 from tracesim.engine.kernel.numbered.one_queue import OnDemandRules, OneQueue
 from tracesim.engine.kernel.numbered.servers import NoController, NumberedSlots
@@ -29,17 +29,19 @@ _ORDERS = {
 }
 
 
-def station_for(setting: Setting, farm: Farm, gives_up: bool, now: float, steps: int) -> Station:
+def station_for(
+    setting: Setting, farm: Farm, gives_up: bool, now: float, steps: int
+) -> StationState:
     if farm.is_numbered:
         station = _numbered(setting, farm, gives_up, now, steps)
     else:
         jobs = assembly.discipline_for(setting, farm, gives_up)
-        station = Station(jobs, assembly.pool_for(setting, farm, now), gives_up, now, steps)
+        station = StationState(jobs, assembly.pool_for(setting, farm, now), gives_up, now, steps)
     station.capacity, station.speed = min(farm.capacity or NEVER, NEVER), farm.speed
     return station
 
 
-def _numbered(setting: Setting, farm: Farm, gives_up: bool, now: float, steps: int) -> Station:
+def _numbered(setting: Setting, farm: Farm, gives_up: bool, now: float, steps: int) -> StationState:
     speeds = np.array(farm.speeds) if farm.speeds else np.ones(farm.servers)
     is_shared, ranks = farm.discipline == "ps", farm.ranks(setting.workload.traits.class_names)
     cores = 1.0 if is_shared else farm.cores or inf
@@ -57,4 +59,4 @@ def _numbered(setting: Setting, farm: Farm, gives_up: bool, now: float, steps: i
     rules = OnDemandRules(farm.always_on, timer, farm.spare, farm.setup_rule == "cancel")
     idle = controller.wanted if farm.controller else farm.idle_at_start
     shared = OneQueue(setups, slots, controller, idle, rules, speeds, bool(farm.cores), now)
-    return Station(jobs, shared, gives_up, now, steps)
+    return StationState(jobs, shared, gives_up, now, steps)

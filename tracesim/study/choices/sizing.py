@@ -62,7 +62,8 @@ def shortlist(
     if not (is_in_order and all(map(_is_eased_by_servers, conditions))):
         return None
 
-    points, tried = [], 0
+    points: list[dict[str, Value]] = []
+    tried = 0
     for other, price in zip(others, prices, strict=True):
 
         def point(place: Place, other: Point = other) -> Point:
@@ -73,7 +74,7 @@ def shortlist(
             return _shortfalls(farm, workload, list(map(point, places)), conditions, options)
 
         columns = zip(price or (), sizes.values(), strict=True)
-        search = Search([[p * float(n) for n in column] for p, column in columns], shortfalls)
+        search = GridSearch([[p * float(n) for n in column] for p, column in columns], shortfalls)
         points += map(point, search.near(search.cheapest() if cost else search.first()))
         tried += len(search.known)
     points.sort(key=lambda one: [vary[name].index(one[name]) for name in vary])
@@ -88,7 +89,7 @@ def shortlist(
     )
 
 
-class Search:
+class GridSearch:
     """`costs` has each station's cost for each of its places."""
 
     def __init__(self, costs: Sequence[Sequence[float]], shortfalls: Shortfalls) -> None:

@@ -1,13 +1,13 @@
 """The rules of a station whose servers each have a queue."""
 
 from tracesim.engine.kernel import rules
-from tracesim.engine.kernel.network.station import Desk, Station
+from tracesim.engine.kernel.network.station import Desk, StationState
 from tracesim.engine.kernel.numbered.balancer import Balancer
 from tracesim.engine.kernel.numbered.service import OnServers
 from tracesim.engine.kernel.recording import note_arrival, note_departure, note_loss
 
 
-class Balanced(Station):
+class Balanced(StationState):
     """A job is sent to a server as it arrives, and stays there."""
 
     jobs: OnServers

@@ -12,7 +12,7 @@ from tracesim.engine.kernel.network.state import (
     WANDERING,
     Router,
 )
-from tracesim.engine.kernel.network.station import ADMIT, HOLDING, NO_NEWS, RELEASE, Station
+from tracesim.engine.kernel.network.station import ADMIT, HOLDING, NO_NEWS, RELEASE, StationState
 from tracesim.engine.kernel.recording import COMPLETED, LOST
 from tracesim.engine.kernel.removable import NONE
 
@@ -31,7 +31,7 @@ def plan_for(router: Router, station: int) -> None:
     router.next_events.set(station, router.desk.next_time)
 
 
-def hear_from(router: Router, station: Station) -> None:
+def hear_from(router: Router, station: StationState) -> None:
     """At the start, when it has not been called yet."""
     station.post_next_event(router.desk)
     plan_for(router, station.place)

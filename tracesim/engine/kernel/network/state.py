@@ -21,7 +21,7 @@ from tracesim.engine.kernel.containers import (
 )
 from tracesim.engine.kernel.network.clients import StormWatch, no_users
 from tracesim.engine.kernel.network.draws import Draws
-from tracesim.engine.kernel.network.station import Desk, Station
+from tracesim.engine.kernel.network.station import Desk, StationState
 from tracesim.engine.kernel.removable import NONE, Lanes
 from tracesim.engine.kernel.state import EVENT_COLUMNS, RunState
 
@@ -128,7 +128,7 @@ class Router(RunState):
 
     def __init__(
         self,
-        stations: Sequence[Station],
+        stations: Sequence[StationState],
         routes: Routes,
         draws: Draws,
         now: float,

@@ -31,7 +31,7 @@ class Levels:
         self.busy = self.setup = self.idle = self.in_service = self.in_queue = 0
         self.work = self.work_rate = self.wanted = 0.0
 
-    def include(self, station: "Station", sign: int) -> None:
+    def include(self, station: "StationState", sign: int) -> None:
         pool = station.pool
         self.busy += sign * pool.slots.busy
         self.setup += sign * pool.setups.size
@@ -63,7 +63,7 @@ class Desk:
         self.levels = Levels()
 
 
-class Station(FarmState):
+class StationState(FarmState):
     """Its clock moves only when it is called."""
 
     def __init__(self, jobs: Jobs, pool: Pool, gives_up: bool, now: float, steps: int) -> None:

@@ -143,7 +143,7 @@ class Wishes:
         return self.servers.oldest()
 
 
-class Aim(NamedTuple):
+class Setpoint(NamedTuple):
     target: Fraction  # jobs for each server
     every: float
     window: float
@@ -155,7 +155,7 @@ class Aim(NamedTuple):
 class Autoscaler(Controller):
     """Wishes for a server for each `target` jobs. Those that begin idle count as a wish."""
 
-    def __init__(self, aim: Aim, now: float, idle: int) -> None:
+    def __init__(self, aim: Setpoint, now: float, idle: int) -> None:
         self.least, self.most, self.wanted = aim.least, aim.most, idle
         self.target, self.divisor = float(aim.target.numerator), float(aim.target.denominator)
         self.every = aim.every
@@ -208,7 +208,7 @@ class Kubernetes(Autoscaler):
 class KubernetesWithBehavior(Kubernetes):
     """With the default policies: in any `period` the pods may double, or grow by 4."""
 
-    def __init__(self, aim: Aim, now: float, idle: int, period: float) -> None:
+    def __init__(self, aim: Setpoint, now: float, idle: int, period: float) -> None:
         super().__init__(aim, now, idle)
         decisions = ceil(Fraction(period) / Fraction(aim.every))
         self.earlier = Deque(ints())  # what the last period's decisions wanted
@@ -227,7 +227,7 @@ class Knative(Autoscaler):
     """The Knative pod autoscaler, which also watches a short window for a surge."""
 
     def __init__(
-        self, aim: Aim, now: float, idle: int, panic_window: float, up: float, down: float
+        self, aim: Setpoint, now: float, idle: int, panic_window: float, up: float, down: float
     ) -> None:
         super().__init__(aim, now, idle)
         self.short_window = Window(panic_window, aim.every, now)
