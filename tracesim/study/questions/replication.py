@@ -105,11 +105,6 @@ class Sweep(StudyResult):
 
 
 def replicate(farm: Farm, workload: Workload, **options: Unpack[StudyKeywords]) -> Study:
-    """Estimate every metric, with an interval from independent replications.
-
-    The options are `replications` (30), `warmup` ("auto", but 0 for a trace), `confidence` (0.95),
-    `precision`, `metric`, `observers`, `by`, `workers`, `scheduler`, `executor` and `progress`.
-    """
     (row,), fields = _run(Grid(farm, workload, [{}], None), options)
     return Study(**fields, row=row)
 
@@ -117,10 +112,6 @@ def replicate(farm: Farm, workload: Workload, **options: Unpack[StudyKeywords]) 
 def compare(
     farm: Farm, workload: Workload, baseline: Assignments, **options: Unpack[StudyKeywords]
 ) -> Comparison:
-    """Compare the model with itself at `baseline`, such as {"delayed_off": 0.1}, on the same jobs.
-
-    The options are those of `replicate`.
-    """
     (row,), fields = _run(Grid(farm, workload, [{}], read_baseline(baseline)), options)
     assert row.baseline
     assert row.improvement
@@ -135,10 +126,6 @@ def sweep(
     baseline: Assignments | None = None,
     **options: Unpack[StudyKeywords],
 ) -> Sweep:
-    """Replicate every combination in `vary`, such as {"servers": [4, 8], "load": "0.5:0.9:0.1"}.
-
-    With a `baseline`, each row also has its improvement. The options are those of `replicate`.
-    """
     rows, fields = _run(sweep_grid(farm, workload, vary, baseline), options)
     return Sweep(**fields, rows=rows)
 

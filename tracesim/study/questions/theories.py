@@ -28,7 +28,7 @@ class TheoryRow:
 
     parameters: dict[str, Any]
     theory: Theory | None
-    _setting: Setting = field(repr=False)
+    setting: Setting = field(repr=False)
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -65,7 +65,7 @@ class TheorySweep(Result):
 
     @property
     def input_files(self) -> list[Path]:
-        return [path for row in self.rows for path in row._setting.input_files]
+        return [path for row in self.rows for path in row.setting.input_files]
 
     def table(self) -> dict[str, list[Any]]:
         rows = self.rows
@@ -82,7 +82,7 @@ class TheorySweep(Result):
         return {**warning_fields(self.warnings), "rows": [row.to_dict() for row in self.rows]}
 
     def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
-        setting, named = self.rows[0]._setting, Measure.parse_all(metric, opt.metric)
+        setting, named = self.rows[0].setting, Measure.parse_all(metric, opt.metric)
         for one in named:
             if one.of_worst or one.of_improvement:
                 raise InputError(f"{opt.metric}: theory has no {one}. Use sweep for that.")
@@ -95,7 +95,7 @@ class TheorySweep(Result):
         def values(name: str) -> set[str]:
             return {f"{row.metrics[name]:.9g}" for row in self.rows if name in row.metrics}
 
-        is_closed = any(row._setting.is_closed for row in self.rows)
+        is_closed = any(row.setting.is_closed for row in self.rows)
         main = (*["throughput"] * is_closed, *_HEADLINES, "utilization")
         known = [name for name in main if values(name) - {"0"}]
         differing = [name for name in known if len(values(name)) > 1]

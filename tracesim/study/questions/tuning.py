@@ -10,6 +10,7 @@ import numpy as np
 from tracesim.engine.errors import NeverServed
 from tracesim.engine.setting import Workload
 from tracesim.errors import InputError
+from tracesim.keywords import StudyKeywords
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt
 from tracesim.study.choices.conditions import Condition, Measure
@@ -20,7 +21,7 @@ from tracesim.study.questions.replication import Sweep, start_warnings, sweep_gr
 from tracesim.study.questions.results import study_fields
 from tracesim.study.questions.verdicts import mistaken_shares, unserved, why_none
 from tracesim.study.replications.experiment import Experiment
-from tracesim.study.replications.options import StudyKeywords, StudyOptions
+from tracesim.study.replications.options import StudyOptions
 from tracesim.study.replications.rows import Row
 from tracesim.workload.trace import Trace
 
@@ -83,12 +84,6 @@ def tune(
     baseline: Assignments | None = None,
     **options: Unpack[StudyKeywords],
 ) -> Tuning:
-    """Sweep, and choose the first setting that meets every condition, or the least by `minimize`.
-
-    A condition such as "p99_response<=60" holds when the whole interval meets it. Picking from many
-    flatters the winner, so it is run again on fresh random numbers. The options are those of
-    `replicate`.
-    """
     checked = StudyOptions(**options)
     conditions = [Condition.parse(c) for c in ([require] if isinstance(require, str) else require)]
     if not conditions:

@@ -112,7 +112,7 @@ class Experiment:
                 Notice(
                     "not-settled",
                     f"{subject}, so the intervals cannot be trusted as steady-state figures.",
-                    f"{advice}",
+                    advice,
                 )
             )
         elif unsettled:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack
 
 from tracesim import limits
 from tracesim.errors import InputError
-from tracesim.keywords import StudyKeywords as StudyKeywords
+from tracesim.keywords import StudyKeywords
 from tracesim.model import kinds
 from tracesim.model.parameters import Kind, parameter, read_fields
 from tracesim.notices import opt
