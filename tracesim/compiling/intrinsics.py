@@ -10,6 +10,16 @@ def either(condition: bool, chosen: int, otherwise: int) -> int:
     return chosen if condition else otherwise
 
 
+def high_product(left: int, right: int) -> int:
+    """The upper 64 bits of the product, with both taken as unsigned."""
+    return (left % 2**64) * (right % 2**64) >> 64
+
+
+def rotated(bits: int, places: int) -> int:
+    """To the right, within 64 bits."""
+    return (bits % 2**64 * (2**64 + 1) >> places) % 2**64
+
+
 def bits_of(number: Any) -> Any:
     return number.view(np.int64)
 

@@ -40,6 +40,10 @@ class Distribution(ABC):
     def transform(self, uniforms: Floats) -> Floats:
         """A variate from each row of `draws` uniforms in [0, 1). It may overwrite them."""
 
+    def transform_quickly(self, uniforms: Floats) -> Floats:
+        """The same to rounding, from a contiguous array."""
+        return self.transform(uniforms)
+
     def with_parameter(self, key: str, value: object) -> Self:
         """This distribution with one key set. A mean replaces a rate, and so on."""
         rivals = next((group for group in self.keys if key in group), ())

@@ -12,6 +12,7 @@ from tracesim.arrays import Floats
 from tracesim.times.ticks import as_fraction
 from tracesim.variates.base import Distribution
 from tracesim.variates.gamma_quantiles import gamma_quantiles
+from tracesim.variates.phases import erlang_variates
 
 
 class Erlang(Distribution):
@@ -36,6 +37,11 @@ class Erlang(Distribution):
         for first in range(self._PHASES_PER_LOG, self.k, self._PHASES_PER_LOG):
             total += self._log_of_product(factors[:, first : first + self._PHASES_PER_LOG])
         return np.divide(total, -self.rate, out=total)
+
+    def transform_quickly(self, uniforms: Floats) -> Floats:
+        if self.k > self._PHASES_PER_LOG:
+            return self.transform(uniforms)
+        return erlang_variates(uniforms, 1 / self.rate)
 
     @staticmethod
     def _log_of_product(factors: Floats) -> Floats:
