@@ -9,7 +9,6 @@ from typing import Any
 
 from tracesim.compiling.built_in import BUILT_IN
 from tracesim.compiling.instructions import ZERO, Instructions, Place, Value, spelt
-from tracesim.compiling.intrinsics import either
 from tracesim.compiling.layout import (
     FLOAT,
     INT,
@@ -137,8 +136,6 @@ class Body:
         raise _unknown(expression)
 
     def _call(self, function: Any, arguments: list[Value]) -> Value:
-        if getattr(function, "__name__", "") == "either":
-            function = either
         if function in BUILT_IN:
             return BUILT_IN[function](self.code, *arguments)
         if isinstance(function, type):  # a named tuple

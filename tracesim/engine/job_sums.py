@@ -1,22 +1,34 @@
 """The metrics that concern jobs, for all of a run's jobs or for a class or a period."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import nan
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tracesim.arrays import Floats
-from tracesim.engine.percentiles import Times
+from tracesim.arrays import Floats, Ints
+from tracesim.engine.percentiles import GroupedTimes, Times
 
 
 class JobSums:
-    """Times are in ticks, of which `scale` make a unit. `within` is the longest acceptable wait."""
+    """Times are in ticks, of which `scale` make a unit. `within` is the longest acceptable wait.
+
+    Those from `sums_by_group` have arrays in place of numbers, and so have their metrics.
+    """
+
+    arrived: Any
+    lost: Any
+    abandoned: Any
+    timed_out: Any
+    retries: Any
+    responses: Any
+    waits: Any
 
     def __init__(self, exact: bool, scale: int, within: float | None) -> None:
         self.scale, self._within = scale, within
-        self.arrived = self.lost = self.abandoned = self.timed_out = self._in_time = 0
+        self.arrived = self.lost = self.abandoned = self.timed_out = self.in_time = 0
         self.retries = 0
         self.response = self.wait = 0.0
         self.responses, self.waits = Times(exact), Times(exact)
@@ -32,14 +44,14 @@ class JobSums:
         self.responses.add(responses)
         self.waits.add(waits)
         if self._within is not None:
-            self._in_time += int(np.count_nonzero(waits <= self._within))
+            self.in_time += int(np.count_nonzero(waits <= self._within))
 
     @property
-    def failed(self) -> int:
+    def failed(self) -> Any:
         return self.lost + self.abandoned + self.timed_out
 
     @property
-    def unfinished(self) -> int:
+    def unfinished(self) -> Any:
         return self.arrived - self.responses.count - self.failed
 
     def metrics(self) -> dict[str, float]:
@@ -53,7 +65,7 @@ class JobSums:
             "unfinished": self.unfinished,
             "mean_response": ratio(self.response, completed * scale),
             "mean_wait": ratio(self.wait, completed * scale),
-            "max_response": self.responses.longest / scale if completed else nan,
+            "max_response": ratio(self.responses.longest, scale * (completed > 0)),
             "p50_response": r50 / scale,
             "p95_response": r95 / scale,
             "p99_response": r99 / scale,
@@ -69,8 +81,21 @@ class JobSums:
             "p_fail": ratio(self.failed, self.arrived),
         }
         if self._within is not None:
-            metrics["service_level"] = ratio(self._in_time, self.arrived)
+            metrics["service_level"] = ratio(self.in_time, self.arrived)
         return metrics
+
+
+def sums_by_group(times: Floats, counts: Ints, scale: int, within: float | None) -> JobSums:
+    """From a row of responses and one of waits, with so many for each group. They get sorted."""
+    for start, stop in pairwise([0, *counts.cumsum().tolist()]):
+        if stop - start > 1:
+            times[:, start:stop].sort()
+    sums = JobSums(True, scale, within)
+    sums.responses, sums.waits = GroupedTimes(times[0], counts), GroupedTimes(times[1], counts)
+    sums.response, sums.wait = map(sums.waits.totals, times)
+    if within is not None:
+        sums.in_time = sums.waits.totals(times[1] <= within, np.int64)
+    return sums
 
 
 def grouped(groups: NDArray[Any], *columns: Floats) -> Iterator[tuple[int, list[Floats]]]:
@@ -90,5 +115,8 @@ def grouped(groups: NDArray[Any], *columns: Floats) -> Iterator[tuple[int, list[
         yield least + at, [column[bounds[at] : stops[at]] for column in ordered]
 
 
-def ratio(amount: float, total: float) -> float:
+def ratio(amount: Any, total: Any) -> Any:
+    """Of numbers or arrays. It is NaN where the total is 0."""
+    if isinstance(total, np.ndarray):
+        return amount / np.where(total == 0, nan, total)
     return amount / total if total else nan

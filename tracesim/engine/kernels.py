@@ -6,8 +6,8 @@ from typing import Any
 from tracesim.compiling.compilable import Compilable
 from tracesim.engine.assembly import Shape, assemble
 from tracesim.engine.kernel import rules
-from tracesim.engine.kernel.special_cases import run_specialized
-from tracesim.engine.kernel.state import FarmState
+from tracesim.engine.kernel.course import run_course
+from tracesim.engine.kernel.state import DRIVEN, FarmState
 from tracesim.engine.setting import Setting
 from tracesim.workload.blocks import NO_JOBS, Block
 
@@ -27,7 +27,7 @@ def kernel_for(setting: Setting, jobs: float) -> Kernel:
 
         shape, plainly = routed.shape_of(setting), routed.uncompiled
     if shape not in _kernels:
-        function = routed.run_network if setting.is_routed else run_specialized
+        function = routed.run_network if setting.is_routed else run_course
         sample = routed.sample_of(setting) if setting.is_routed else assemble(setting, 0.0, 1)
         _kernels.setdefault(shape, Compilable(function, sample, NO_JOBS, 0.0))
     effort = setting.effort
@@ -36,4 +36,6 @@ def kernel_for(setting: Setting, jobs: float) -> Kernel:
 
 
 def uncompiled(farm: FarmState, block: Block, until: float) -> bool:
+    if farm.course.leg != DRIVEN:
+        return run_course(farm, block.viewed(), until)
     return rules.run_events(farm, block.viewed(), until, farm.steps)

@@ -1,7 +1,7 @@
 """From the kernel's sums, in ticks, to metrics in the user's units."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from tracesim.text.rates import Rate
 
 
 class Measures(NamedTuple):
-    """What one run measured, of all its jobs or of a class."""
+    """What a run measured, of all its jobs or of a class. A batch has arrays, with runs last."""
 
     metrics: dict[str, float]  # NaN where undefined
     responses: Times  # in ticks
@@ -35,9 +35,9 @@ class Measures(NamedTuple):
         }
 
     def state_probabilities(self) -> Floats:
-        (visited,) = self.time_with.nonzero()
+        visited = self.time_with.nonzero()[0]
         times = self.time_with[: visited[-1] + 1 if len(visited) else 0]
-        return times / (times.sum() or 1.0)
+        return times / np.maximum(_total(times), 1e-300) if len(times) else times
 
 
 def measure(
@@ -58,9 +58,8 @@ def measure_together(
     jobs.arrived = state.arrived - tally.first_counted
     jobs.lost, jobs.abandoned = tally.lost, tally.abandoned
     jobs.response, jobs.wait = tally.response, tally.wait
-    time_with = np.frombuffer(tally.time_with)
-    window = float(time_with.sum())
-    job_time = float((time_with * np.arange(len(time_with))).sum())
+    time_with = np.asarray(tally.time_with)
+    window, job_time = _total(time_with), _total((time_with.T * np.arange(len(time_with))).T)
     parts = [_totals(farm, own, window) for farm, own in farms]
     total = _Totals(*map(sum, zip(*parts, strict=True))) if parts[1:] else parts[0]
     metrics = jobs.metrics() | {
@@ -117,7 +116,7 @@ def _totals(farm: Farm, state: FarmState, window: float) -> _Totals:
         power.busy * tally.busy_time
         + power.setup * tally.setup_time
         + power.idle * tally.idle_time
-        + power.off * max(servers * window - on_time, 0.0)
+        + power.off * (servers * window - on_time) * (servers * window > on_time)
     )
     return _Totals(
         tally.waiting_time,
@@ -130,6 +129,11 @@ def _totals(farm: Farm, state: FarmState, window: float) -> _Totals:
         state.pool.setups_begun,
         state.pool.setups_cancelled,
     )
+
+
+def _total(rows: Floats) -> Any:
+    """Added in turn, so that rounding does not depend on the zeros that follow."""
+    return rows.cumsum(axis=0)[-1] if rows.ndim > 1 else rows.cumsum().item(-1)
 
 
 def in_order(metrics: Mapping[str, float]) -> dict[str, float]:

@@ -1,13 +1,14 @@
 """Nearest-rank percentiles of times, in constant memory where they need not be exact."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from tracesim.arrays import Floats, Ints
 from tracesim.engine.histogram import BINS, DROPPED_BITS, FIRST_BIN, ZERO_BINS, count_in_bins
 
-_KEPT = 1 << 16  # so few times are simply kept
+KEPT = 1 << 16  # so few times are simply kept
 _USUAL_RANGE = 48 << 8  # bins below that of the longest time
 
 
@@ -26,7 +27,7 @@ class Times:
         if len(times) == 0:
             return
         self.count += len(times)
-        if self._exact or self.count <= _KEPT:
+        if self._exact or self.count <= KEPT:
             self._kept.append(times.copy())
             self._is_sorted = False
             return
@@ -56,6 +57,8 @@ class Times:
 
     def ranked(self, ranks: Ints) -> Floats:
         """The times at these ranks, where 1 is the shortest."""
+        if self.count == 0:
+            return np.full(len(ranks), np.nan)
         if self._histogram is None:
             return self._at_places(ranks - 1)
         top = max((self._longest_bits >> DROPPED_BITS) + 1 - FIRST_BIN, ZERO_BINS)
@@ -72,7 +75,7 @@ class Times:
         if self.count == 0:
             return [np.nan] * len(percents)
         ranks = [-(-percent * self.count // 100) for percent in percents]
-        if self._histogram is None and self.count <= _KEPT:
+        if self._histogram is None and self.count <= KEPT:
             times = self._sorted()
             return [times.item(rank - 1) for rank in ranks]
         return list(self.ranked(np.array(ranks)).tolist())
@@ -101,3 +104,38 @@ class Times:
         for start, place in pairwise([-1, *sorted(set(places.tolist()))]):
             times[start + 1 :].partition(place - start - 1)
         return times[places]
+
+
+class GroupedTimes:
+    """As `Times`, for many groups at once. Each figure is an array, with a row for each group."""
+
+    resolution = 0.0
+
+    def __init__(self, times: Floats, counts: Ints) -> None:
+        """The groups follow each other, and each is sorted."""
+        self._times, self.count, self._starts = times, counts, counts.cumsum() - counts
+
+    @property
+    def longest(self) -> Floats:
+        return self.ranked(self.count[:, None])[:, 0]
+
+    @property
+    def above_zero(self) -> Ints:
+        return np.asarray(self.totals(self._times > 0, np.int64))
+
+    def ranked(self, ranks: Ints) -> Floats:
+        if len(self._times) == 0:
+            return np.full(ranks.shape, np.nan)
+        found: Floats = self._times.take(self._starts[:, None] + (ranks - 1), mode="clip")
+        found[self.count == 0] = np.nan
+        return found
+
+    def percentiles(self, *percents: int) -> Floats:
+        return self.ranked(-(-np.array(percents) * self.count[:, None] // 100)).T
+
+    def totals(self, values: Any, kind: type = float) -> Any:
+        """Of a value for each time."""
+        totals: Any = np.zeros(len(self.count), kind)
+        has_some = self.count > 0
+        totals[has_some] = np.add.reduceat(values, self._starts[has_some], dtype=kind)
+        return totals

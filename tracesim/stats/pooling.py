@@ -1,7 +1,9 @@
 """Percentiles of all replications together, from a few order statistics of each."""
 
 import math
-from typing import NamedTuple
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,13 +23,32 @@ def _levels() -> Floats:
 
 
 LEVELS = _levels()
+# A period has fewer. Its pooled percentiles lie anywhere among one run's times.
+PERIOD_LEVELS = np.r_[
+    0, 0.05, 0.15, 0.25, 0.35, 0.43, 1 - np.geomspace(0.5, 0.002, 22), 0.9993, 0.9998, 1
+]
 _FURTHEST = 0.7  # of the way from a percentile to the longest time, beyond which little is known
 
 
-def sketch_ranks(counts: Floats) -> Ints:
+def percentile_in(name: str) -> tuple[int, str] | None:
+    """Such as 95 and "wait", for p95_wait."""
+    asked = re.fullmatch(r"p(\d+)_(response|wait)", name)
+    return asked and (int(asked[1]), asked[2])
+
+
+def sketch_ranks(counts: Any, levels: Floats = LEVELS) -> Ints:
     """The ranks, from 1, at which a run of so many times is sketched. A row for each count."""
-    ranks = np.ceil(counts[..., None] * (LEVELS - 1e-12)).astype(np.int64)
-    return np.maximum(ranks, 1, out=ranks)
+    ranks = np.ceil(counts[..., None] * (levels - 1e-12)).astype(np.int64)
+    return np.asarray(np.maximum(ranks, 1, out=ranks))
+
+
+def period_ranks(counts: Any) -> Ints:
+    """The same for periods, where few times are all kept. Rows are no longer than need be."""
+    width = int(min(max(counts.max(initial=0), 1), len(PERIOD_LEVELS)))
+    every = np.minimum(np.arange(1, width + 1), np.maximum(counts, 1)[..., None]).astype(np.int64)
+    if width < len(PERIOD_LEVELS):
+        return np.asarray(every)
+    return np.where(counts[..., None] > width, sketch_ranks(counts, PERIOD_LEVELS), every)
 
 
 class Percentile(NamedTuple):
@@ -40,12 +61,19 @@ class Percentile(NamedTuple):
 class Pooled:
     """The times of several runs. Those between a run's sketched ones are taken as evenly spread."""
 
-    def __init__(self, sketches: Floats, counts: Floats, resolution: float = 0.0) -> None:
+    def __init__(
+        self,
+        sketches: Floats,
+        counts: Floats,
+        resolution: float = 0.0,
+        ranks: Callable[[Floats], Ints] = sketch_ranks,
+    ) -> None:
         """There must be two runs with times. `resolution` is the error of a time, as a share."""
         self._has_times = counts > 0
         self._knots, self._counts = sketches[self._has_times], counts[self._has_times]
         self._resolution, self._total = resolution, float(self._counts.sum())
-        self._ranks = sketch_ranks(self._counts)
+        self._ranks = ranks(self._counts)
+        self._knots = self._knots[:, : self._ranks.shape[1]]
         steps, self._widths = _steps(self._ranks, 0), _steps(self._knots, self._knots[:, :1])
         self._between = between = np.maximum(steps - 1, 0)  # the times between two knots
         is_flat = self._widths <= ROUNDING * self._knots[:, -1:]
@@ -108,7 +136,7 @@ class Pooled:
 
     def _excess_above(self, time: float) -> Floats:
         """Each run's count above that time, less its part of all runs' count."""
-        runs, last = np.arange(len(self._knots)), len(LEVELS) - 1
+        runs, last = np.arange(len(self._knots)), self._knots.shape[1] - 1
         passed = (self._knots <= time).sum(axis=1)
         coming = runs, np.minimum(passed, last)
         short = (self._knots[coming] - time) / np.maximum(

@@ -1,6 +1,7 @@
 """Intervals for a figure that is made of few events, which come in clumps."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -13,18 +14,23 @@ def clump_interval(samples: Floats, least_clump: float, confidence: float) -> tu
     The total is taken as a Poisson number of clumps. The upper bound allows for one more than were
     seen, which adds at least `least_clump` to its replication's figure.
     """
+    runs = len(samples)
+    variance = samples.var(ddof=1) / runs
+    low, high = gamma_bounds(samples.mean(), variance, least_clump / runs, confidence)
+    return float(low), float(high)
+
+
+def gamma_bounds(mean: Any, variance: Any, least_clump: Any, confidence: float) -> tuple[Any, Any]:
+    """The same from the mean, its variance and what a clump adds to it. They may be arrays."""
     from scipy.special import gammaincinv
 
-    def quantile(mean: float, variance: float, level: float) -> float:
-        if not (mean and variance):
-            return mean / runs
-        return float(gammaincinv(mean**2 / variance, level)) * variance / mean / runs
+    def quantile(mean: Any, variance: Any, level: float) -> Any:
+        spread = gammaincinv(mean**2 / variance, level) * variance / mean
+        return np.where((mean == 0) | (variance == 0), mean, spread)
 
-    runs, total = len(samples), float(samples.sum())
-    variance = runs * float(np.var(samples, ddof=1))
-    clump = max(variance / total if total else 0.0, least_clump)
-    tail = (1 - confidence) / 2
-    return quantile(total, variance, tail), quantile(total + clump, variance + clump**2, 1 - tail)
+    with np.errstate(all="ignore"):
+        clump, tail = np.fmax(variance / mean, least_clump), (1 - confidence) / 2
+        return quantile(mean, variance, tail), quantile(mean + clump, variance + clump**2, 1 - tail)
 
 
 def clumps_unseen(confidence: float) -> float:

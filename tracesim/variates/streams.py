@@ -13,6 +13,7 @@ from tracesim.notices import Notice, opt
 from tracesim.text import values
 from tracesim.variates.congruential import Congruence, CongruentialStream
 from tracesim.variates.distributions import Distribution
+from tracesim.variates.pcg import Pcg64
 
 _CONGRUENCES = {"lcg": Congruence(25173, 13849, 65536), "mcg": Congruence(16807, 0, 2**31 - 1)}
 _NAMES = ("pcg64", "python", *_CONGRUENCES)
@@ -53,7 +54,7 @@ class Rng:
         if self.name == "python":
             return _python_stream(seed + replication)
         sequence = np.random.SeedSequence(seed, spawn_key=(replication, purpose))
-        return np.random.Generator(np.random.PCG64(sequence))
+        return Pcg64(sequence)
 
     def period_warnings(self, seed: int, uniforms: float) -> list[Notice]:
         """A warning if the generator repeats itself within so many uniforms."""
@@ -120,6 +121,7 @@ class Sampler:
             (rng.stream(seed, replication, purpose), group)
             for purpose, group in enumerate(groups, first_purpose)
         ]
+        self._is_exact = rng.name != "pcg64"  # the others are followed by hand, to the last digit
         self._most = _MOST_UNIFORMS // max(1, sum(one.draws for one in distributions))
 
     def draw(self, count: int) -> list[Floats]:
@@ -132,7 +134,8 @@ class Sampler:
             width = sum(one.draws for one in group)
             uniforms = stream.random(count * width).reshape(count, width)
             for one in group:
-                variates.append(one.transform(uniforms[:, : one.draws]))
+                transform = one.transform if self._is_exact else one.transform_quickly
+                variates.append(transform(uniforms[:, : one.draws]))
                 uniforms = uniforms[:, one.draws :]
         return variates
 

@@ -1,6 +1,8 @@
 """Everything that the kernel knows, which is all that lasts from one block of jobs to the next."""
 
-from math import inf
+from array import array
+from collections.abc import Sequence
+from math import inf, nextafter
 from typing import Any
 
 from tracesim.engine.kernel.containers import Log, floats, ints
@@ -9,13 +11,19 @@ from tracesim.engine.kernel.patience import Patience
 from tracesim.engine.kernel.pools.pool import Pool
 
 EVENT_COLUMNS = 13  # see recording.log_event
+EDGE_COLUMNS = 9  # see course.note_edge
 NEVER = 2**62
+DRIVEN = 0  # in place of a leg of a course
 
 
 class Tally:
     """Sums since the window opened, from which the metrics follow."""
 
     def __init__(self, first_counted: int, room: int) -> None:
+        self.time_with = floats(room + 1)  # by the number of jobs in the system
+        self.clear(first_counted, 0)
+
+    def clear(self, first_counted: int, room: int) -> None:
         self.first_counted = first_counted
         self.lost = 0
         self.abandoned = 0
@@ -23,7 +31,8 @@ class Tally:
         self.response = 0.0
         self.wait = 0.0
         # Integrals over time
-        self.time_with = floats(room + 1)  # by the number of jobs in the system
+        for jobs in range(room + 1):
+            self.time_with[jobs] = 0.0
         self.waiting_time = 0.0
         self.busy_time = 0.0
         self.slot_time = 0.0  # only where that is not `busy_time`
@@ -36,12 +45,13 @@ class ClassTally:
     """Counts by class since the window opened, and the class of each response in the log."""
 
     def __init__(self, classes: int, steps: int) -> None:
-        self.wanted = classes > 0
+        self.classes, self.wanted = classes, classes > 0
         self.arrived, self.lost, self.abandoned = ints(classes), ints(classes), ints(classes)
         self.completions = Log(steps if classes else 0)
 
     def clear(self) -> None:
-        self.arrived, self.lost, self.abandoned = (ints(len(self.lost)) for _ in range(3))
+        for code in range(self.classes):
+            self.arrived[code] = self.lost[code] = self.abandoned[code] = 0
 
 
 class Extremes:
@@ -69,6 +79,18 @@ class Shortcut:
 
     def take(self, farm: Any, offer: Any, until: float) -> None:
         """Leave the farm as the rules would have left it after some of the offer's arrivals."""
+
+
+class Course:
+    """A whole run, for the kernel to follow by itself. Periods begin at the `borders`."""
+
+    def __init__(self, warmup: int, end: float, finishes: bool, borders: Sequence[float]) -> None:
+        self.leg, self.until = DRIVEN, end
+        self.jobs, self.warmup, self.end, self.finishes = 0, warmup, end, finishes
+        self.borders = array("d", [*borders, inf])
+        self.pauses = array("d", [nextafter(border, -inf) for border in self.borders])
+        self.passed = self.first_period = 0
+        self.edges = Log(EDGE_COLUMNS * (len(borders) + 2))
 
 
 class RunState:
@@ -110,6 +132,7 @@ class FarmState(RunState):
     ) -> None:
         super().__init__(now, steps)
         self.jobs, self.pool, self.patience, self.shortcut = jobs, pool, patience, shortcut
+        self.course = Course(0, inf, False, ())
         self.capacity = NEVER
         self.waiting = 0  # in the discipline's line
         self.work = 0.0  # service time still owed to the jobs in the system
@@ -127,7 +150,7 @@ class FarmState(RunState):
         return self.tally.slot_time if self.pool.slots.each() > 1 else self.tally.busy_time
 
     def open_window(self, first_counted: int) -> None:
-        self.tally = Tally(first_counted, self.jobs.room)
+        self.tally.clear(first_counted, self.jobs.room)
         self.by_class.clear()
         self.pool.setups_begun = self.pool.setups_cancelled = 0
 

@@ -36,23 +36,17 @@ class Reading(NamedTuple):
     cancelled_setups: int
 
 
-def reading_of(farm: Farm, state: FarmState) -> Reading:
-    def series(
-        waiting: float,
-        in_use: float,
-        work: float,
-        busy: float,
-        setup: float,
-        idle: float,
-        wanted: float,
-    ) -> Floats:
-        slots = (0, 0) if farm.is_delay else (in_use, farm.slots * (busy + idle))
-        cost = (farm.price or 0.0) * (busy + setup + idle)
-        work *= farm.speed
-        return np.array(
-            [waiting + in_use, work, busy, setup, idle, in_use, waiting, *slots, cost, wanted]
-        )
+def series_of(farm: Farm, *measured: Any) -> Floats:
+    """A value, or a row of them, for each of `SERIES`."""
+    waiting, in_use, work, busy, setup, idle, wanted = measured
+    slots = (0 * in_use,) * 2 if farm.is_delay else (in_use, farm.slots * (busy + idle))
+    cost, work = (farm.price or 0.0) * (busy + setup + idle), work * farm.speed
+    return np.array(
+        [waiting + in_use, work, busy, setup, idle, in_use, waiting, *slots, cost, wanted]
+    )
 
+
+def reading_of(farm: Farm, state: FarmState) -> Reading:
     pool, tally, present, in_use = (
         state.pool,
         state.tally,
@@ -62,7 +56,8 @@ def reading_of(farm: Farm, state: FarmState) -> Reading:
     work = max(state.work, 0.0) if present else 0.0
     times = tally.work_time, tally.busy_time, tally.setup_time, tally.idle_time
     return Reading(
-        series(
+        series_of(
+            farm,
             present - in_use,
             in_use,
             work,
@@ -71,7 +66,7 @@ def reading_of(farm: Farm, state: FarmState) -> Reading:
             pool.idle(),
             pool.wanted(),
         ),
-        series(tally.waiting_time, state.slot_time(), *times, pool.wanted_time),
+        series_of(farm, tally.waiting_time, state.slot_time(), *times, pool.wanted_time),
         state.work_rate() * farm.speed,
         pool.setups_begun,
         pool.setups_cancelled,

@@ -1,7 +1,7 @@
 """From one setting's replications to an estimate of each figure."""
 
 import math
-import re
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +11,12 @@ from tracesim.metrics import METRICS, WORST, split_scope, station_scope
 from tracesim.model import Farm
 from tracesim.model.network import Network
 from tracesim.stats.intervals import Estimate, around_the_first, differences, estimates
-from tracesim.stats.pooling import Pooled
+from tracesim.stats.pooling import Pooled, percentile_in
 from tracesim.stats.rare import clump_interval
 from tracesim.study.replications.outcomes import Outcomes, Samples
+from tracesim.study.replications.period_estimation import PeriodEstimation
 from tracesim.workload.trace import Trace
 
-PERCENTILE = re.compile(r"p(\d+)_(response|wait)")
 _LEAST_CLUMP = 10  # jobs
 _USUAL_WAITING = 0.05  # the share of jobs, from which on waits are not rare
 _LOSSES, _GIVING_UP = ("lost", "p_loss"), ("abandoned", "p_abandon")
@@ -45,19 +45,33 @@ class Estimation:
         found = self._intervals(self.samples)
         if self.outcomes.runs == 1:
             return found
-        has_none = dict(zip(found, (self.outcomes.values == 0).any(axis=0).tolist(), strict=True))
-        for key, estimate in found.items():
+        if self.periods and not self._blocks:
+            found |= self._worst(self.periods)
+        has_none = (self.outcomes.values == 0).any(axis=0).tolist()
+        has_none += [(self.samples[key] == 0).any() for key in found if key.startswith(WORST)]
+        for (key, estimate), is_ever_0 in zip(found.items(), has_none, strict=True):
             scope, name = split_scope(key)
             is_share = METRICS[name].quantity == "share"
-            if (asked := PERCENTILE.fullmatch(name)) and scope + asked[2] in self._pools:
-                pool = self._pools[scope + asked[2]]
+            if scope == WORST and not self._blocks:
+                continue
+            if (asked := percentile_in(name)) and scope + asked[1] in self._pools:
+                pool = self._pools[scope + asked[1]]
                 estimate, self._paired[key], self.clumps[key] = pool.percentile(
-                    int(asked[1]), self.confidence
+                    asked[0], self.confidence
                 )
-            elif has_none[key] or (is_share and (self.samples[key] == 1).any()):
+            elif is_ever_0 or (is_share and (self.samples[key] == 1).any()):
                 estimate = self._with_rare_events(key, estimate, is_share)
             found[key] = estimate.within(0.0, 1.0 if is_share else math.inf)
         return found
+
+    @cached_property
+    def periods(self) -> PeriodEstimation | None:
+        """Resampled logs have their hours in another order, so there the log's own are given."""
+        if not (periods := self.outcomes.periods):
+            return None
+        runs = 1 if self._blocks else self.outcomes.runs
+        clump = 0.0 if self._is_clockwork else self.clump
+        return PeriodEstimation(periods, runs, self.confidence, clump, self._can_happen)
 
     def improvement_on(self, baseline: "Estimation") -> dict[str, Estimate]:
         """The baseline minus this, pair by pair."""
@@ -83,20 +97,9 @@ class Estimation:
                 found[key] = Estimate(mean, mean - half, mean + half)
         return found
 
-    def by_period(self) -> dict[float, dict[str, Estimate]]:
-        """Resampled logs have their hours in another order, so there the log's own are given."""
-        runs = 1 if self._blocks else self.outcomes.runs
-        return {
-            time: {
-                name: estimate.within(0.0, 1.0 if METRICS[name].quantity == "share" else math.inf)
-                for name, estimate in estimates(
-                    dict(zip(self.outcomes.period_names, table[:runs].T, strict=True)),
-                    self.confidence,
-                ).items()
-            }
-            for time, table in sorted(self.outcomes.periods.items())
-            if not np.isnan(table[:runs]).all()
-        }
+    def by_period(self, keys: Collection[str] | None = None) -> dict[float, dict[str, Estimate]]:
+        """By the time at which each starts: these figures, or all."""
+        return self.periods.by_time(keys) if self.periods else {}
 
     def effective_size(self, scope: str = "") -> float:
         """How many independent jobs would give a mean as steady as one run's."""
@@ -139,7 +142,7 @@ class Estimation:
             return 0.0
         if METRICS[name].quantity == "count":
             return 1.0
-        periods = max(len(self.outcomes.periods), 1) if scope == WORST else 1
+        periods = len(self.periods.times) if self.periods and scope == WORST else 1
         scope = "" if scope == WORST else scope
         like = {"mean_wait": f"{scope}mean_response", "mean_in_queue": "mean_in_system"}.get(name)
         jobs = self.mean_of(f"{scope}arrived") / periods
@@ -150,6 +153,19 @@ class Estimation:
         """Of a log that is resampled."""
         log = self.setting.workload
         return round(log.expected_span / log.block) if isinstance(log, Trace) and log.block else 0
+
+    def _worst(self, periods: PeriodEstimation) -> dict[str, Estimate]:
+        """Each metric in the period where it is worst. The samples become those of that period."""
+        found = {}
+        for name in filter(METRICS.__contains__, periods.keys):
+            key, (at, worst) = WORST + name, periods.worst(name)
+            found[key], self._paired[key] = worst.estimate, worst.pulls
+            self.samples[key] = periods.samples(name)[at]
+            if worst.is_rare:
+                self.rare.add(key)
+            if worst.clumps is not None:
+                self.clumps[key] = worst.clumps
+        return found
 
     def _completed(self, sketch: str) -> np.ndarray:
         return self.samples[split_scope(sketch)[0] + "completed"]

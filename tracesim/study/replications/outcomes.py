@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import accumulate
 from typing import Self, TypeVar
 
 import numpy as np
 
 from tracesim.arrays import Floats, Ints
-from tracesim.engine.listeners.periods import Period
+from tracesim.engine.listeners.period_figures import PeriodFigures
 from tracesim.engine.measures import Measures
-from tracesim.metrics import HIGHER_IS_BETTER, WORST
+from tracesim.metrics import HIGHER_IS_BETTER, METRICS, WORST
 from tracesim.stats.pooling import sketch_ranks
 
 Key = TypeVar("Key")
@@ -25,57 +24,42 @@ class Outcomes:
     """Each array but `states` has a row for each run. A run that lacks a figure has NaN there."""
 
     runs: int
-    names: tuple[str, ...]  # such as mean_wait, class.gold.mean_wait and worst.mean_wait
+    names: tuple[str, ...]  # such as mean_wait and class.gold.mean_wait
     values: Floats
     sketches: dict[str, Floats]  # of the times: response, wait, class.gold.wait...
     resolution: float  # of those
     states: Ints | None  # the shares of time with 0, 1, 2... jobs, summed over the runs
-    period_names: tuple[str, ...]
-    periods: dict[float, Floats]  # by the time at which each starts
+    periods: PeriodFigures | None
 
     @classmethod
-    def of_run(
+    def of(
         cls,
         measures: Measures,
+        periods: PeriodFigures | None,
         observed: Mapping[str, float],
-        periods: Sequence[Period],
         *,
         sketched: bool,
     ) -> Self:
+        """One run, or a batch of them."""
         figures, sketches, resolution = measures.metrics | dict(observed), {}, 0.0
-        scopes = measures.scopes
+        scopes, runs = measures.scopes, np.size(measures.metrics["arrived"])
         for scope, own in scopes.items():
             figures |= {scope + name: value for name, value in own.metrics.items()}
         for scope, own in {"": measures, **scopes}.items() if sketched else ():
-            if own.responses.count:
-                ranks = _ranks(own.responses.count)
-                for series, times in (("response", own.responses), ("wait", own.waits)):
-                    sketches[scope + series] = times.ranked(ranks)[None] / own.scale
-                resolution = max(resolution, own.responses.resolution)
-
-        period_names = tuple(periods[0].metrics) if periods else ()
-        table = [np.array([list(one.metrics.values())], dtype=np.float64) for one in periods]
-        for name, column in zip(
-            period_names, np.concatenate(table).T if table else (), strict=True
-        ):
-            figures[WORST + name] = (np.fmin if name in HIGHER_IS_BETTER else np.fmax).reduce(
-                column
-            )
-        shares = measures.state_probabilities()
-        return cls(
-            1,
-            tuple(figures),
-            np.array([list(figures.values())], dtype=np.float64),
-            sketches,
-            resolution,
-            (shares * _WHOLE + 0.5).astype(np.int64) if len(shares) <= _MOST_STATES else None,
-            period_names,
-            {one.time: row for one, row in zip(periods, table, strict=True)},
-        )
+            ranks = sketch_ranks(np.asarray(own.responses.count))
+            for series, times in (("response", own.responses), ("wait", own.waits)):
+                sketches[scope + series] = times.ranked(ranks).reshape(runs, -1) / own.scale
+            resolution = max(resolution, own.responses.resolution)
+        values = np.empty((len(figures), runs))
+        for at, value in enumerate(figures.values()):
+            values[at] = value
+        shares = (measures.state_probabilities() * _WHOLE + 0.5).astype(np.int64)
+        states = shares.reshape(-1, runs).sum(axis=1) if len(shares) <= _MOST_STATES else None
+        return cls(runs, tuple(figures), values.T, sketches, resolution, states, periods)
 
     @classmethod
     def of_no_job(cls) -> Self:
-        return cls(1, (), np.empty((1, 0)), {}, 0.0, np.zeros(0, np.int64), (), {})
+        return cls(1, (), np.empty((1, 0)), {}, 0.0, np.zeros(0, np.int64), None)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -94,21 +78,23 @@ class Outcomes:
             _stacked([part.sketches for part in parts], runs),
             max(part.resolution for part in parts),
             states if len(counted) == len(parts) else None,
-            fullest.period_names,
-            _stacked([part.periods for part in parts], runs),
+            PeriodFigures.joined([part.periods for part in parts], runs),
         )
 
     def samples(self) -> Samples:
-        return dict(zip(self.names, np.ascontiguousarray(self.values.T), strict=True))
+        """With periods, `worst.` here is of each run's own worst."""
+        samples = dict(zip(self.names, np.ascontiguousarray(self.values.T), strict=True))
+        if periods := self.periods:
+            runs, firsts = np.unique(periods.run, return_index=True)
+            for name in filter(periods.figures.__contains__, METRICS):
+                worse = np.fmin if name in HIGHER_IS_BETTER else np.fmax
+                samples[WORST + name] = np.full(self.runs, np.nan)
+                samples[WORST + name][runs] = worse.reduceat(periods.figures[name], firsts)
+        return samples
 
     def state_probabilities(self) -> Floats | None:
         """None where the queue grew too long to list."""
         return None if self.states is None else self.states / (self.states.sum() or 1)
-
-
-@lru_cache(maxsize=1024)
-def _ranks(count: int) -> Ints:
-    return sketch_ranks(np.array(count))
 
 
 def _stacked(parts: Sequence[Mapping[Key, Floats]], runs: Sequence[int]) -> dict[Key, Floats]:

@@ -7,16 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracesim.arrays import Floats
+from tracesim.arrays import Floats, Ints
 from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.rows import JobRows, Listener
 from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting
+from tracesim.engine.short.batch import Batch, is_short
 from tracesim.stats.transient import MSER_BATCH, mser
 from tracesim.study.replications.tasks import MOST_SHARED_JOBS, drawn, with_the_same_jobs
 from tracesim.workload.blocks import JobStream
 
-Play = Callable[[Setting, int, Listener], None]  # runs a setting's pilots of so many jobs
+Play = Callable[
+    [Setting, int, "_ResponsesByArrival"], None
+]  # runs a setting's pilots of so many jobs
 FIRST_PILOT = 2_000_000  # the number of a replication that no study reaches
 MOST_PILOTS = 100
 _FIRST_LENGTH = 200_000  # jobs; a longer run is followed further only if it has not settled by then
@@ -46,19 +49,26 @@ class Pilots:
         kept: dict[object, JobStream | None] = {}
         done = 0
 
-        def play(pilot: Setting, length: int, listener: Listener) -> None:
+        def play(pilot: Setting, length: int, totals: _ResponsesByArrival) -> None:
             nonlocal done
-            kernel = kernel_for(pilot, self.count * length)
+            kernel, batch = kernel_for(pilot, self.count * length), None
             is_shared = len(self.indices) > 1 and self.count * length <= MOST_SHARED_JOBS
             for number in range(FIRST_PILOT, FIRST_PILOT + self.count):
                 key = pilot.scale, length, number
                 if is_shared and key not in kept:
                     kept[key] = drawn(pilot.stream(number))
                 stream = kept.get(key) or pilot.stream(number)
-                simulation_for(pilot)(
-                    pilot, stream, kernel, listeners=[listener], checkpoint=count
-                ).play()
+                if batch is None and is_short(pilot):
+                    batch = Batch(pilot, stream, kernel, logs_jobs=True)
+                if batch is not None and batch.play(stream):
+                    numbers, arrival, _, departure, *_ = batch.job_rows().T
+                    totals.add(numbers.astype(np.int64), (departure - arrival) / stream.scale)
+                else:
+                    stream = stream if batch is None else pilot.stream(number)
+                    simulation = simulation_for(pilot)
+                    simulation(pilot, stream, kernel, listeners=[totals], checkpoint=count).play()
                 done += length
+                count(0)
 
         def count(arrived: int) -> None:
             checkpoint(min(done + arrived, self.jobs))
@@ -111,10 +121,15 @@ class _ResponsesByArrival(Listener):
         self._sums, self._counts = np.zeros((2, math.ceil(length / stride)))
 
     def on_jobs(self, rows: JobRows) -> None:
-        completed = ~np.isnan(rows.response)
-        completed &= rows.number < len(self._sums) * self._stride  # a drawn log may be longer
-        places = rows.number[completed] // self._stride
-        np.add.at(self._sums, places, rows.response[completed])
+        self.add(rows.number, rows.response)
+
+    def add(self, numbers: Ints, responses: Floats) -> None:
+        # A drawn log may be longer.
+        counted = ~np.isnan(responses) & (numbers < len(self._sums) * self._stride)
+        if not counted.all():
+            numbers, responses = numbers[counted], responses[counted]
+        places = numbers // self._stride if self._stride > 1 else numbers
+        np.add.at(self._sums, places, responses)
         np.add.at(self._counts, places, 1.0)
 
     def transient(self, *, can_settle: bool) -> Transient:

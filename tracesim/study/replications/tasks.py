@@ -1,21 +1,24 @@
 """The work of a study, cut into tasks. The numbers never depend on how it is cut."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from tracesim.engine.errors import NoJobLeft
 from tracesim.engine.kernels import kernel_for
+from tracesim.engine.listeners.period_figures import PeriodPlan
 from tracesim.engine.listeners.periods import Periods
 from tracesim.engine.listeners.timeline import Observers
 from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting
+from tracesim.engine.short.batch import Batch, is_short
 from tracesim.engine.supply import LARGE_BLOCK
 from tracesim.study.replications.outcomes import Outcomes
 from tracesim.workload.blocks import JobStream
 
 MOST_SHARED_JOBS = 2_000_000  # a longer run is drawn again for each setting, to save memory
+_BATCH_JOBS = 150_000  # short runs are measured together, about so many jobs at a time
 _RUN_OVERHEAD = 3_000  # starting and measuring a run costs about as much as so many jobs
 _TASKS_PER_WORKER = 4
 
@@ -29,6 +32,14 @@ class Plan(NamedTuple):
     by: float | None
     sketches: bool  # for pooled percentiles
     finishes: bool  # the jobs that are there at the end
+    period_classes: tuple[str, ...] = ()  # that each period measures by themselves
+
+    @property
+    def periods(self) -> PeriodPlan | None:
+        return PeriodPlan(self.by, self.period_classes, self.sketches) if self.by else None
+
+    def is_batched(self, setting: Setting) -> bool:
+        return is_short(setting) and not self.observers
 
 
 @dataclass(frozen=True)
@@ -46,24 +57,51 @@ class Replications:
         own = [settings[index].until(self.plan.end) for index in self.indices]
         results: list[list[Outcomes]] = [[] for _ in own]
         done = 0.0
-
-        def count(arrived: int) -> None:
-            checkpoint(done + arrived)
-
-        for number in self.numbers:
-            shared = drawn(own[0].stream(number, LARGE_BLOCK)) if own[1:] else None
+        size = max(int(_BATCH_JOBS / (own[0].workload.expected_jobs + _RUN_OVERHEAD / 10)), 1)
+        size = _even_share(len(self.numbers), size)
+        is_kept = len(own) > 1 or self.plan.is_batched(own[0])
+        for first in range(0, len(self.numbers), size):
+            numbers = self.numbers[first : first + size]
+            kept: dict[int, JobStream | None] = dict.fromkeys(numbers)
+            for number in numbers if is_kept else ():
+                checkpoint(done)
+                kept[number] = drawn(own[0].stream(number, LARGE_BLOCK))
             for setting, found in zip(own, results, strict=True):
-                stream = shared or setting.stream(number, LARGE_BLOCK)
-                found.append(self._measure(setting, stream, count))
-                done += stream.expected_jobs
+                found += self._outcomes(setting, kept, _after(done, checkpoint))
+                done += len(numbers) * setting.workload.expected_jobs
         return list(map(Outcomes.joined, results))
+
+    def _outcomes(
+        self, setting: Setting, kept: dict[int, JobStream | None], count: Callable[[float], None]
+    ) -> Iterator[Outcomes]:
+        plan, batch, jobs = self.plan, None, int(setting.workload.expected_jobs)
+        if plan.is_batched(setting) and (first := next(filter(None, kept.values()), None)):
+            kernel = kernel_for(setting, self.jobs)
+            batch = Batch(
+                setting,
+                first,
+                kernel,
+                warmup=plan.warmup,
+                finishes=plan.finishes,
+                periods=plan.periods,
+            )
+        for at, (number, stream) in enumerate(kept.items()):
+            count(at * jobs)
+            if batch is not None and stream and batch.add(stream):
+                continue
+            if batch:
+                yield Outcomes.of(*batch.measure(), {}, sketched=plan.sketches)
+            stream = stream or setting.stream(number, LARGE_BLOCK)
+            yield self._measure(setting, stream, _after(at * jobs, count))
+        if batch:
+            yield Outcomes.of(*batch.measure(), {}, sketched=plan.sketches)
 
     def _measure(
         self, setting: Setting, stream: JobStream, count: Callable[[int], None]
     ) -> Outcomes:
         plan, seed = self.plan, setting.workload.seed
         observers = Observers(plan.observers, seed, stream.replication) if plan.observers else None
-        periods = Periods(setting, plan.by) if plan.by else None
+        periods = Periods(setting, *plan.periods) if plan.periods else None
         simulation = simulation_for(setting)(
             setting,
             stream,
@@ -76,12 +114,12 @@ class Replications:
             measures = simulation.run(finishes=plan.finishes)
         except NoJobLeft:  # by chance, this replication had few arrivals
             return Outcomes.of_no_job()
-        return Outcomes.of_run(
-            measures,
-            observers.metrics() if observers else {},
-            periods.periods if periods else (),
-            sketched=plan.sketches,
-        )
+        observed = observers.metrics() if observers else {}
+        return Outcomes.of(measures, periods.found if periods else None, observed, sketched=plan.sketches)
+
+
+def _after(done: float, checkpoint: Callable[[float], None]) -> Callable[[float], None]:
+    return lambda jobs: checkpoint(done + jobs)
 
 
 def drawn(stream: JobStream) -> JobStream | None:
@@ -121,7 +159,9 @@ def split_replications(
     tasks = []
     for group, jobs in jobs_of.items():
         runs = max(1, int(budget / (jobs + _RUN_OVERHEAD)))
-        width = 1 if jobs > MOST_SHARED_JOBS else _even_share(len(group), runs)
+        # Settings that go together share their jobs, and short runs that do share their measuring.
+        least_depth = min(len(numbers), runs, 30) if plan.is_batched(settings[group[0]]) else 1
+        width = 1 if jobs > MOST_SHARED_JOBS else _even_share(len(group), runs // least_depth)
         depth = _even_share(len(numbers), max(1, runs // width))
         for first in range(0, len(numbers), depth):
             for left in range(0, len(group), width):
