@@ -30,7 +30,7 @@ def layouts(*model, **options):
         ({"setup": "exp:mean=2"}, {"setup": "uniform:low=0.5,high=1"}),
         ({"schedule": "0=5"}, {"schedule": "00:00=2,12:00=5"}),
         ({"autoscale": "target=1"}, {"autoscale": f"target=0.7,{PARTS}"}),
-        ({"autoscale": "hpa:target=1"}, {"autoscale": f"hpa:target=0.7,{PARTS}"}),
+        ({"autoscale": "hpa:target=1,hold=300"}, {"autoscale": f"hpa:target=0.7,{PARTS}"}),
         (
             {"autoscale": "knative"},
             {"autoscale": f"knative:{PARTS},panic-window=1.5,up=2.5,down=1.5"},

@@ -36,6 +36,11 @@ CORRECTIONS = [
         r"/(periods|classes|worst)/.*p\d+_(response|wait)|/(worst|class)\.[^/]*p\d+_(response|wait)",
         lambda stored: _found(stored).get("replications", 1) > 1,
     ),
+    Correction(
+        "A period's means are over its jobs in all replications, and its intervals are lopsided.",
+        r"/periods/",
+        lambda stored: _found(stored).get("replications", 1) > 1,
+    ),
 ]
 
 

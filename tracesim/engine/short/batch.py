@@ -149,7 +149,9 @@ class Batch:
                 *(list(map(np.take, x, members)) for x in (responses, waits))
             )
         whole = measure(self._setting.farm, farm, self._sums(responses, waits), classes)
-        return whole, period_figures(self._setting, self._borders, trails) if self._borders else None
+        return whole, period_figures(
+            self._setting, self._borders, trails
+        ) if self._borders else None
 
     def _sums(self, responses: list[Floats], waits: list[Floats]) -> JobSums:
         scale, within = self._first.scale, self._setting.farm.within

@@ -45,16 +45,14 @@ class Estimation:
         found = self._intervals(self.samples)
         if self.outcomes.runs == 1:
             return found
-        if self.periods and not self._blocks:
-            found |= self._worst(self.periods)
         has_none = (self.outcomes.values == 0).any(axis=0).tolist()
         has_none += [(self.samples[key] == 0).any() for key in found if key.startswith(WORST)]
         for (key, estimate), is_ever_0 in zip(found.items(), has_none, strict=True):
             scope, name = split_scope(key)
             is_share = METRICS[name].quantity == "share"
-            if scope == WORST and not self._blocks:
-                continue
-            if (asked := percentile_in(name)) and scope + asked[1] in self._pools:
+            if (asked := percentile_in(name)) and scope == WORST and not self._blocks:
+                estimate = self._worst(name)
+            elif asked and scope + asked[1] in self._pools:
                 pool = self._pools[scope + asked[1]]
                 estimate, self._paired[key], self.clumps[key] = pool.percentile(
                     asked[0], self.confidence
@@ -154,18 +152,14 @@ class Estimation:
         log = self.setting.workload
         return round(log.expected_span / log.block) if isinstance(log, Trace) and log.block else 0
 
-    def _worst(self, periods: PeriodEstimation) -> dict[str, Estimate]:
-        """Each metric in the period where it is worst. The samples become those of that period."""
-        found = {}
-        for name in filter(METRICS.__contains__, periods.keys):
-            key, (at, worst) = WORST + name, periods.worst(name)
-            found[key], self._paired[key] = worst.estimate, worst.pulls
-            self.samples[key] = periods.samples(name)[at]
-            if worst.is_rare:
-                self.rare.add(key)
-            if worst.clumps is not None:
-                self.clumps[key] = worst.clumps
-        return found
+    def _worst(self, name: str) -> Estimate:
+        """A percentile in the period where it is worst. The samples become those of that period."""
+        assert self.periods
+        key, (at, worst) = WORST + name, self.periods.worst(name)
+        self._paired[key], self.samples[key] = worst.pulls, self.periods.samples(name)[at]
+        if worst.clumps is not None:
+            self.clumps[key] = worst.clumps
+        return worst.estimate
 
     def _completed(self, sketch: str) -> np.ndarray:
         return self.samples[split_scope(sketch)[0] + "completed"]

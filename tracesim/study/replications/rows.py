@@ -51,7 +51,7 @@ class Row(Result):
 
     @cached_property
     def periods(self) -> list[Period]:
-        """With `by`. Here a percentile is the mean of each run's own."""
+        """With `by`. Each has the jobs of all runs together."""
         clock, found = self.workload.clock, self.estimation.by_period()
         return [Period(time, clock and clock.date(time), found[time]) for time in found]
 

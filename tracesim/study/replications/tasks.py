@@ -115,7 +115,9 @@ class Replications:
         except NoJobLeft:  # by chance, this replication had few arrivals
             return Outcomes.of_no_job()
         observed = observers.metrics() if observers else {}
-        return Outcomes.of(measures, periods.found if periods else None, observed, sketched=plan.sketches)
+        return Outcomes.of(
+            measures, periods.found if periods else None, observed, sketched=plan.sketches
+        )
 
 
 def _after(done: float, checkpoint: Callable[[float], None]) -> Callable[[float], None]:
