@@ -13,6 +13,8 @@ from tracesim.report.words.passing_on import folder_remover
 
 __all__ = ["figures", "fill_plot", "plot"]
 
+_MOST_STATIONS = 6  # in the small print
+
 
 def figures(result: object, *, metric: str | Sequence[str] | None = None) -> dict[str, Figure]:
     """Every figure that applies to a result, by name. The first is the main one.
@@ -55,5 +57,7 @@ def fill_plot(draft: Draft, figure: Figure) -> Figure:
 def _model(result: object) -> list[str]:
     """A figure that is passed on alone still says what ran."""
     lines, bare = summarize(result).model, folder_remover(result)
+    if sum(label == "Station" for label, _ in lines) > _MOST_STATIONS:
+        lines = [line for line in lines if line[0] != "Station"]
     first_sentences = ((label, bare(text).partition(". ")[0]) for label, text in lines)
     return [f"{label}: {in_words(text)}" for label, text in first_sentences]

@@ -5,6 +5,7 @@ from functools import partial
 from tracesim.errors import InputError, unknown
 from tracesim.notices import opt
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing
+from tracesim.report.figures.routed.catalogue import with_routing
 from tracesim.report.figures.runs.responses import draw_logged
 from tracesim.report.summaries.logged import log_behind, predictions
 from tracesim.report.views import Metrics, call, view_of
@@ -15,13 +16,19 @@ from tracesim.study.questions.single import Run
 SCALES = ("linear", "log")
 # With what each needs, where the command alone does not tell. A sweep's go by their metrics too.
 NAMES = {
-    "lanes": "at most 60 jobs, on at most 16 servers of one slot that start on demand",
+    "lanes": "at most 60 jobs, on at most 16 servers of one slot that start on demand, "
+    "with no clients, balancer or network",
     "periods": f"{opt.by}, and at most 7 settings",
     "classes": f"{opt.classes} or {opt.class_column}, and at most 7 settings",
     "daily": "a log of 4 days to 2 years",
     "states": "state probabilities, and at most 7 settings",
     "agreement": "replications of a model that has a formula",
     "logged": f"a log whose waits are known, as with {opt.logged_servers}, and at most 3 settings",
+    "requests": f"{opt.timeout} or {opt.retries}, in one setting",
+    "users": f"{opt.vary('users=1:50')} or the like",
+    "servers": f"{opt.balance}, {opt.speeds} or {opt.cores}, and at most 7 settings",
+    **dict.fromkeys(("network", "time"), f"{opt.network}, in one setting"),
+    "stations": f"theory with {opt.network}",
     "holding": "replications of the bus loop",
     **dict.fromkeys(("timeline", "responses", "work", "replications", "comparison"), ""),
     **dict.fromkeys(("warmup", "doubling", "load", "fit", "buses", "queues"), ""),
@@ -72,6 +79,8 @@ def catalogue(result: object, metric: Metrics, *, zooms: bool = True) -> Catalog
     if not (name := view_of(result).figures):
         raise InputError(f"A {type(result).__name__} has no figures. Give a run or a study.")
     found: Catalogue = call(f"figures.{name}", result, metric, zooms=zooms)
+    if isinstance(result, FarmResult):
+        found = with_routing(result, found, is_asked=bool(metric))
     log = log_behind(result)
     if log and isinstance(result, FarmResult) and (isinstance(result, Run) or predictions(result)):
         main, *others = found.items()

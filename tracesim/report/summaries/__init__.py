@@ -4,7 +4,10 @@ from dataclasses import replace
 
 from tracesim.report import views
 from tracesim.report.summaries.logged import log_behind, logged_table
+from tracesim.report.summaries.stations import station_tables
 from tracesim.report.summary import Summary
+from tracesim.report.words.quantities import Cells
+from tracesim.study.questions.results import FarmResult
 from tracesim.study.questions.single import Run
 
 
@@ -15,6 +18,11 @@ def summarize(result: object, metric: views.Metrics = None, *, for_page: bool = 
     """
     name = f"summaries.{views.view_of(result).summary}"
     summary: Summary = views.call(name, result, metric, for_page=for_page)
+    if isinstance(result, FarmResult):
+        tables = list(summary.tables)
+        stations = station_tables(result, Cells(result.workload.time_unit, for_page))
+        at = next((at for at, one in enumerate(tables) if one.title.startswith("By ")), len(tables))
+        summary = replace(summary, tables=[*tables[:at], *stations, *tables[at:]])
     if (log := log_behind(result)) and not isinstance(result, Run):  # whose own table has them
         main, *others = summary.tables
         return replace(

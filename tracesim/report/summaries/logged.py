@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from tracesim.model import Farm
+from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
 from tracesim.report.summary import Table, counted
 from tracesim.report.words.claims import joined, noun, sentence
 from tracesim.report.words.quantities import Cells, amount
-from tracesim.report.words.settings import setting_in_words
+from tracesim.report.words.settings import pool_in_words, setting_in_words
 from tracesim.workload.trace import Trace
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def predictions(result: Any) -> dict[str, "Row"]:
     else:  # a sweep, a study or a comparison; anything else predicts nothing
         rows = getattr(result, "rows", [getattr(result, one, None) for one in ("row", "baseline")])
     named = {
-        setting_in_words(row.parameters or {"servers": row.farm.servers}, unit): row
+        setting_in_words(row.parameters, unit) or pool_in_words(row.farm, unit): row
         for row in rows
         if row
     }
@@ -61,7 +62,7 @@ def logged_note(log: Trace, models: Sequence[tuple[Farm, object]]) -> str:
 
 
 def is_the_logged_pool(farm: Farm, jobs: object) -> bool:
-    if not (isinstance(jobs, Trace) and (pool := jobs.source.pool)):
+    if not (isinstance(jobs, Trace) and (pool := jobs.source.pool)) or isinstance(farm, Network):
         return False
     is_plain = jobs.options.traffic == 1 and farm.speed == 1 and not farm.mean_setup
     has_its_queues = pool.queues == 1 or bool(getattr(farm, "balance", None))

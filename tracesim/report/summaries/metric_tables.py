@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from tracesim.formulas import Theory
 from tracesim.metrics import METRICS
 from tracesim.report.summaries.model_lines import shows_power
+from tracesim.report.summaries.remarks import CLIENT_METRICS, client_metrics
 from tracesim.report.summaries.studies import margin_note
 from tracesim.report.summary import Table
 from tracesim.report.words.quantities import Cells
@@ -40,7 +41,8 @@ def metric_tables(result: object) -> list[Table]:
             setting = "that setting" if is_long(chosen.parameters) else setting
             return [_of_row(f"{_TITLE}, for {setting}", chosen, result)]
         case Sweep() if len(result.rows) <= _MOST_SETTINGS:
-            names = _worth_showing(result.rows[0].metrics, result)
+            measured = {name: x for row in result.rows for name, x in row.metrics.items()}
+            names = _worth_showing(measured, result)
             starts = range(0, len(names), _METRICS_ACROSS)
             return [
                 _by_setting(f"{_TITLE}, {part} of {len(starts)}", result, some)
@@ -51,7 +53,8 @@ def metric_tables(result: object) -> list[Table]:
 
 def _worth_showing(column: _Column, result: FarmResult) -> list[str]:
     hidden = () if shows_power(result) else ("energy", "power")
-    return [name for name in column if METRICS[name].quantity not in hidden]
+    unused = set(CLIENT_METRICS).difference(client_metrics(result._settings))
+    return [name for name in column if METRICS[name].quantity not in hidden and name not in unused]
 
 
 def _exact(theory: Theory | None) -> dict[str, _Column]:
@@ -82,5 +85,5 @@ def _by_setting(title: str, sweep: Sweep, names: Sequence[str]) -> Table:
     columns = parameter_columns([row.parameters for row in sweep.rows], unit, for_page=True)
     labels, cells = len(columns), Cells(unit, for_page=True)
     for name in names:
-        columns[cells.heading(name)] = [cells(name, row.metrics[name]) for row in sweep.rows]
+        columns[cells.heading(name)] = [cells(name, row.metrics.get(name)) for row in sweep.rows]
     return Table(title, list(columns), list(zip(*columns.values(), strict=True)), labels)

@@ -6,13 +6,16 @@ from collections.abc import Collection, Mapping
 from tracesim.engine.setting import Workload
 from tracesim.model import Farm, offered_load
 from tracesim.model.farm import ON_DEMAND
-from tracesim.model.jobs import JobOptions
-from tracesim.model.parameters import parameters_of
+from tracesim.model.jobs import ClientOptions, JobOptions
+from tracesim.model.network import Network
+from tracesim.model.parameters import UNLIMITED, parameters_of
 from tracesim.model.schedule import Schedule
+from tracesim.model.station import Station, same_name
 from tracesim.model.words import AT_SPEED_1
 from tracesim.notices import written
 from tracesim.report.summary import counted
 from tracesim.report.words.quantities import exact_time, rough_time
+from tracesim.report.words.routes import calls_in_words, next_in_words
 from tracesim.report.words.settings import DISCIPLINE_WORDS, shown
 from tracesim.study.choices.parameters import option_name
 from tracesim.study.questions.results import FarmResult, StudyResult
@@ -24,6 +27,7 @@ Lines = list[tuple[str, str]]
 
 _PER = {"s": "second", "m": "minute", "min": "minute", "h": "hour", "d": "day"}
 _LONGEST_SCHEDULE = 24  # entries
+_MOST_STATIONS = 30
 
 
 def model_lines(
@@ -44,7 +48,9 @@ def is_log(workload: Workload) -> bool:
 
 def shows_power(result: FarmResult) -> bool:
     """The default watts are the course's, and say nothing of the servers behind a log."""
-    return not is_log(result.workload) or any(_has_own_power(one.farm) for one in result._settings)
+    if any(_has_own_power(farm) for one in result._settings for farm in one.farms):
+        return True
+    return not (is_log(result.workload) or isinstance(result.farm, Network))
 
 
 def _has_own_power(farm: Farm) -> bool:
@@ -55,14 +61,66 @@ def _has_own_power(farm: Farm) -> bool:
 def farm_lines(
     farm: Farm, time_unit: str | None, varied: Collection[str] = (), *, for_page: bool = False
 ) -> Lines:
-    unused = ON_DEMAND if farm.controller else ()
-    lines = [("Farm", _joined(_phrases(farm, time_unit, varied, for_page, unused), varied))]
+    if isinstance(farm, Network):
+        lines = _network_lines(farm, time_unit, varied, for_page)
+    else:
+        lines = [("Farm", _joined(_farm_phrases(farm, time_unit, varied, for_page), varied))]
     if farm.price is not None:
         lines.append(("Price", _joined({"price": _price(farm.price, time_unit)}, varied)))
     if _has_own_power(farm) or any(name.startswith("power.") for name in varied):
         watts = {f"power.{state}": f"{state} {plain(w)} W" for state, w in vars(farm.power).items()}
         lines.append(("Power", _joined(watts, varied)))
     return lines
+
+
+def _farm_phrases(
+    farm: Farm, time_unit: str | None, varied: Collection[str], for_page: bool
+) -> dict[str, str]:
+    unused = [*ON_DEMAND * bool(farm.controller), *["servers"] * ("speeds" in varied)]
+    return _phrases(farm, time_unit, varied, for_page, unused)
+
+
+def _network_lines(
+    network: Network, time_unit: str | None, varied: Collection[str], for_page: bool
+) -> Lines:
+    if "network" in varied:
+        return [("Network", "varied")]
+    stations = network.stations
+    whole = counted(len(stations), "station") + (f" from {network.file}" if network.file else "")
+    within = _phrases(network, time_unit, varied, for_page)["within"]
+    parts = {"": f"{whole}, entered at {network.entry.name}", "within": within}
+    lines = [("Network", _joined(parts, varied))]
+    for station in stations[:_MOST_STATIONS]:
+        keys = (name.partition(".") for name in varied)
+        own = [key for name, _, key in keys if key and same_name(name, station.name)]
+        lines.append(("Station", f"{station.name}: {_station(station, time_unit, own, for_page)}"))
+    more = len(stations) - _MOST_STATIONS
+    return [*lines, ("Station", f"and {more:,} more")] if more > 0 else lines
+
+
+def _station(
+    station: Station, time_unit: str | None, varied: Collection[str], for_page: bool
+) -> str:
+    """Only what is not the default, as there may be many."""
+    farm, declared = station.farm, parameters_of(Farm)
+    parts = {
+        name: text * (name == "servers" or getattr(farm, name) != declared[name].default)
+        for name, text in _farm_phrases(farm, time_unit, varied, for_page).items()
+    }
+    column = station.service_column and f"from the column {station.service_column}"
+    sizes = column or (station.service and shown(station.service))
+    parts |= {
+        "price": "" if farm.price is None else f"price {_price(farm.price, time_unit)}",
+        "patience": "" if station.patience is None else f"patience {shown(station.patience)}",
+        "service_column" if "service_column" in varied else "service": f"sizes {sizes}"
+        * bool(sizes),
+        "calls": calls_in_words(station),
+        "next": next_in_words(station),
+    }
+    for key in ("patience", "service", "next"):
+        if parts.get(key) and any(name.startswith(f"{key}.") for name in varied):
+            parts[key] += " in the first setting"
+    return _joined(parts, varied)
 
 
 def _price(price: float, time_unit: str | None) -> str:
@@ -93,7 +151,7 @@ def _phrases(
                 text = DISCIPLINE_WORDS[value]
             if isinstance(value, Schedule):
                 text = _schedule(value)
-            if for_page and value == math.inf:
+            if (for_page and value == math.inf) or value is UNLIMITED:
                 text = "unlimited"
             if any(part.startswith(f"{name}.") for part in varied):
                 text += " in the first setting"
@@ -121,14 +179,30 @@ def job_lines(
 
     load = offered_load(farm, workload.work_rate)
     load_varies = changes(
-        "load", "arrival", "service", "servers", "slots", "speed", "traffic", "class"
+        "load", "arrival", "service", "servers", "slots", "speed", "traffic", "class", "cores"
     )
+    # A network has a load at each station, and users who wait for answers set their own.
+    is_closed = workload.options.users or "users" in varied or getattr(workload, "has_users", False)
+    load_varies |= bool(is_closed or isinstance(farm, Network) or farm.is_unlimited)
     load_line = [] if load_varies or math.isnan(load) else [("Load", f"{load:.4g}")]
+    if load_line and farm.speeds and farm.balance in ("round-robin", "random"):
+        slowest = load * sum(farm.speeds) / farm.servers / min(farm.speeds)
+        load_line = [
+            ("Load", f"{load:.4g}" + f", and {slowest:.4g} on the slowest" * (slowest > load))
+        ]
     sizes = [("Sizes", drawn(workload.service, changes("service")))] if workload.draws_sizes else []
-    if traits := _joined(_phrases(workload.options, workload.time_unit, varied, for_page), varied):
-        sizes.append(("With", traits))
+    phrases = _phrases(workload.options, workload.time_unit, varied, for_page)
+    if isinstance(farm, Network):  # whose first station's line has its own
+        sizes *= not (farm.entry.service or farm.entry.service_column or "network" in varied)
+        phrases["patience"] *= farm.entry.patience is None
+    clients = {name: phrases.pop(name) for name in parameters_of(ClientOptions)}
+    if getattr(workload, "has_users", False):
+        clients["users"] = "the log's own users, who each wait for an answer"
+    texts = {"With": _joined(phrases, varied), "Clients": _joined(clients, varied)}
+    sizes += [(label, text) for label, text in texts.items() if text]
     if not isinstance(workload, Trace):
-        return [("Gaps", drawn(workload.arrival, changes("arrival", "load"))), *sizes, *load_line]
+        gaps = [("Gaps", drawn(workload.arrival, changes("arrival", "load")))]
+        return [*gaps * (not workload.options.users), *sizes, *load_line]
     source = workload.source
     jobs = counted(len(workload), "job") + (f" from {source.name}" if source.name else "")
     if not source.is_log:

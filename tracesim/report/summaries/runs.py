@@ -7,6 +7,7 @@ import numpy as np
 
 from tracesim.engine.listeners.job_order import Columns
 from tracesim.files.departures import three_decimals
+from tracesim.model.network import Network
 from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_tables, worst_period
 from tracesim.report.summaries.logged import (
@@ -17,6 +18,7 @@ from tracesim.report.summaries.logged import (
     waits_left_in,
 )
 from tracesim.report.summaries.model_lines import is_log, model_lines, shows_power
+from tracesim.report.summaries.remarks import client_metrics, remarks
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
 from tracesim.report.words.claims import (
     FATES,
@@ -30,7 +32,7 @@ from tracesim.report.words.claims import (
     unserved_shares,
 )
 from tracesim.report.words.quantities import Cells, mean_of, percent
-from tracesim.report.words.settings import setting_in_words
+from tracesim.report.words.settings import pool_in_words, shown
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.batches import Batch
 from tracesim.study.questions.results import FarmResult
@@ -60,7 +62,8 @@ def summarize_run(run: Run, cells: Cells, named: Sequence[Measure] = ()) -> Summ
     title = "Trace" if isinstance(run.workload, Trace) else "Random run"
     claims = Claims(run.metrics, run.farm, cells.time_unit)
     level = sentence([claims.about("service_level")] * ("service_level" in run.metrics))
-    return Summary(title, joined(level, _mean_response(run), worst), model, [*tables, *breakdowns])
+    answer = joined(claims.failures(), level, _mean_response(run), worst, remarks(run))
+    return Summary(title, answer, model, [*tables, *breakdowns])
 
 
 def summarize_batch(batch: Batch) -> Summary:
@@ -89,12 +92,14 @@ def headline_metrics(result: FarmResult, metrics: Figures) -> list[str]:
     names = ["mean_response", "mean_wait", f"{percentile}_response"]
     if of_a_log or farm.within is not None or result.workload.traits.patience is not None:
         names.append(f"{percentile}_wait")
-    names += ["p_wait", *_ways_to_go_unserved(result)]
+    names += ["p_wait", *_ways_to_go_unserved(result), *_of_clients(result, metrics)]
     names += ["service_level"] * ("service_level" in metrics) + cost_shown(result.workload, metrics)
     names += ["occupancy"] * has_servers_off(result)
-    if farm.setup or farm.delayed_off < math.inf or farm.controller or of_a_log:
+    if of_a_log or has_servers_off(result) or any(one.setup for one in farm.farms):
         names += ["mean_in_system", "setups", "cancelled_setups", "server_time"]
         names += ["mean_power"] * shows_power(result)
+    elif isinstance(farm, Network) or farm.is_unlimited:
+        names += ["mean_in_system"]
     else:
         names += ["mean_in_system", "mean_seen_by_arrivals", "mean_workload", "p_idle"]
         names += ["utilization"]
@@ -114,8 +119,7 @@ def replay_verdict(
     claims = Claims(metrics, farm, unit)
     if not mean_of(metrics["completed"]):
         return joined("No job completed.", claims.with_fates([]))
-    servers = setting_in_words({"servers": farm.servers}, unit)
-    pool = f"with {'up to ' * bool(farm.controller)}{servers}, "
+    pool = f"with {pool_in_words(farm, unit)}, "
     first = "p99_response" if "p99_response" in named[:1] else leading(metrics)
     rest = ["mean_response", "mean_wait"]
     if "service_level" in metrics:
@@ -124,6 +128,7 @@ def replay_verdict(
         claims.with_fates([pool + claims.about(first)]),
         worst,
         sentence(map(claims.about, rest)),
+        remarks(result),
         claims.bill(with_cold_starts=True),
         "" if is_the_logged_pool(farm, log) else as_logged(log, ["p99_response", "mean_response"]),
         waits_left_in(result.warnings),
@@ -131,9 +136,15 @@ def replay_verdict(
 
 
 def _ways_to_go_unserved(result: FarmResult) -> list[str]:
-    can_give_up = any(one.workload.traits.patience is not None for one in result._settings)
-    can_lose = any(one.farm.capacity for one in result._settings)
+    settings = result._settings
+    can_give_up = any(s.workload.traits.patience is not None or s.jobs_give_up for s in settings)
+    can_lose = any(farm.capacity for one in settings for farm in one.farms)
     return ["p_loss"] * can_lose + ["p_abandon"] * can_give_up
+
+
+def _of_clients(result: FarmResult, metrics: Figures) -> list[str]:
+    names = ["throughput"] * any(one.is_closed for one in result._settings)
+    return names + [name for name in client_metrics(result._settings) if name in metrics]
 
 
 def _replay_tables(run: Run, cells: Cells) -> list[Table]:
@@ -141,11 +152,12 @@ def _replay_tables(run: Run, cells: Cells) -> list[Table]:
     groups = {
         "Latency": (*_RESPONSES, "mean_wait", "p95_wait", "p99_wait", "p_wait", "service_level"),
         "Not served": [n for share in _ways_to_go_unserved(run) for n in (FATES[share][0], share)],
+        "Clients": _of_clients(run, run.metrics),
         "Cold starts": ("setups", "cancelled_setups"),
         "Cost": (
             "cost",
             "server_time",
-            "utilization",
+            *["utilization"] * (not (run.stations or run.farm.is_unlimited)),
             *["occupancy"] * has_servers_off(run),
             *power,
         ),
@@ -164,14 +176,16 @@ def _mean_response(run: Run) -> str:
     fates = [
         f"{metrics[FATES[share][0]]:,} or {percent(metrics[share])} {words[share]}"
         for share in unserved_shares([metrics])
+        if share in words  # timeouts, and storms too, have led the verdict
     ]
-    if metrics["unfinished"]:
+    if metrics["unfinished"] and not metrics.get("p_storm"):
         fates.append(f"{metrics['unfinished']:,} unfinished at the end")
     others = f" ({', '.join(fates)})" if fates else ""
     if not metrics["completed"]:
         return f"No job completed{others}, so there is no mean response time."
     mean = _time(metrics["mean_response"], run.workload.time_unit)
     jobs = counted(int(metrics["completed"]), "job")
+    others += " that got an answer" * bool(metrics["timed_out"])
     return f"The mean response time is {mean} over {jobs}{others}."
 
 
@@ -202,11 +216,17 @@ def _departure_table(records: Columns) -> Table:
     completed = np.flatnonzero(~np.isnan(records["departure"]))
     order = completed[np.argsort(records["departure"][completed], kind="stable")]
     times = ("arrival", "start", "departure", "response")
+    more: list[str] = [name for name in ("user", "server") if name in records]
+    more += ["attempts"] * bool(np.max(records.get("attempts", 1)) > 1)
+
+    def row(job: int) -> tuple[str, ...]:
+        cells = (_as_in_the_files(records[time][job]) for time in times)
+        return (str(job + 1), *cells, *(shown(records[name][job]) for name in more))
 
     def rows(jobs: Iterable[int]) -> list[tuple[str, ...]]:
-        return [(str(j + 1), *(_as_in_the_files(records[t][j]) for t in times)) for j in jobs]
+        return list(map(row, jobs))
 
-    headings = ("Job", *(time.capitalize() for time in times))
+    headings = ("Job", *(name.capitalize() for name in (*times, *more)))
     if len(order) <= _MOST_DEPARTURES:
         return Table("Departures", headings, rows(order), labels=0)
     ends = _DEPARTURES_AT_EACH_END

@@ -14,9 +14,20 @@ from tracesim.report.summaries.breakdowns import (
     worst_period,
 )
 from tracesim.report.summaries.model_lines import is_log, model_lines
+from tracesim.report.summaries.remarks import remarks
 from tracesim.report.summaries.runs import headline_metrics, replay_verdict
+from tracesim.report.summaries.stations import bottlenecks_compared
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted, with_margin
-from tracesim.report.words.claims import Claims, cost_shown, heed, joined, left_out, noun, sentence
+from tracesim.report.words.claims import (
+    Claims,
+    cost_shown,
+    has_any,
+    heed,
+    joined,
+    left_out,
+    noun,
+    sentence,
+)
 from tracesim.report.words.quantities import Cells, amount, uncapitalized
 from tracesim.report.words.settings import is_long, setting_in_words, setting_name
 from tracesim.stats.intervals import Estimate
@@ -58,13 +69,17 @@ def summarize_study(study: Study, named: Sequence[Measure], cells: Cells) -> Sum
         *class_tables(study.classes, cells, keys, study.theory),
         *period_tables(study.periods, study.workload, cells, keys),
     ]
-    answer = _of_a_log(study, keys) if is_log(study.workload) else _estimates(study, shown, cells)
+    answer = _of_a_log(study, keys) if is_log(study.workload) else _estimates(study, named, cells)
     answer = joined(answer, UNSETTLED if study.settled is False else "")
     return Summary("Replications", answer, model_lines(study, for_page=cells.for_page), tables)
 
 
 def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells: Cells) -> Summary:
-    row, baseline, shown = comparison.row, comparison.baseline, figures_shown(named, comparison.row)
+    row, baseline, shown = (
+        comparison.row,
+        comparison.baseline,
+        figures_shown(named, [comparison.row]),
+    )
 
     def line(one: Measure) -> list[str]:
         values = (one.of(baseline), one.of(row), replace(one, of_improvement=True).of(row))
@@ -82,8 +97,9 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
     answers += [
         f"With {_side(comparison, side, cells)}, {uncapitalized(fates)}"
         for side in (row, baseline)
-        if (fates := left_out([side.metrics]))
+        if (fates := left_out([side.metrics]) if not _has_storm(side) else _failures(side))
     ]
+    answers.append(bottlenecks_compared(comparison))
     if False in (comparison.settled, baseline.settled):
         answers.append(UNSETTLED)
     keys = [one.key for one in named]
@@ -99,15 +115,23 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
     return Summary("Comparison", joined(*answers), model, tables)
 
 
-def unasked(row: Row) -> list[Measure]:
-    """A service level is measured only for one who wants it, so it comes first."""
-    return [Measure(name) for name in ("service_level", "mean_response") if name in row.metrics]
+def unasked(*rows: Row) -> list[Measure]:
+    """Failures come first, then a service level, which is measured only for one who wants it."""
+    many = [one.metrics for row in rows for one in (row, row.baseline) if one]
+    wanted = {
+        "p_storm": has_any("p_storm", many) and all("p_storm" in one for one in many),
+        "p_fail": has_any("timed_out", many),
+        "service_level": "service_level" in many[0],
+        "mean_response": True,
+        "throughput": any(row.estimation.setting.is_closed for row in rows),
+    }
+    return [Measure(name) for name in wanted if wanted[name]]
 
 
-def figures_shown(named: Sequence[Measure], row: Row) -> list[Measure]:
+def figures_shown(named: Sequence[Measure], rows: Sequence[Row]) -> list[Measure]:
     """Where a baseline has columns of its own, an improvement stands for its metric."""
     own = (replace(one, of_improvement=False) for one in named)
-    return list(dict.fromkeys(own)) or unasked(row)
+    return list(dict.fromkeys(own)) or unasked(*rows)
 
 
 def worst_figures(row: Row, named: Sequence[str]) -> list[Measure]:
@@ -144,15 +168,26 @@ def _of_a_log(study: Study, named: Sequence[str]) -> str:
     return joined(sentence(more), verdict, margins_in_words(study), heed(study.warnings))
 
 
-def _estimates(study: Study, shown: Sequence[Measure], cells: Cells) -> str:
-    answers = []
+def _has_storm(row: Row) -> bool:
+    return has_any("p_storm", [row.metrics])
+
+
+def _failures(row: Row) -> str:
+    return Claims(row.metrics, row.farm, row.workload.time_unit).failures()
+
+
+def _estimates(study: Study, named: Sequence[Measure], cells: Cells) -> str:
+    answers = [failures := _failures(study.row)]
+    shown = named or [one for one in unasked(study.row) if one.key not in ("p_storm", "p_fail")]
     for one in shown:
         answers.append(
             f"{cells.heading(one.key)}: {_in_words(one, one.of(study.row), study, cells)}."
         )
         if (exact := one.exact(study.row)) is not None:
             answers.append(f"Theory gives {cells(one.key, exact)}.")
-    return joined(*answers, left_out([study.metrics]))
+    rest = "The times are those of the requests that got an answer." * (not _has_storm(study.row))
+    rest = rest if failures else left_out([study.metrics])
+    return joined(*answers, rest, remarks(study, said=[one.key for one in shown]))
 
 
 def _with_headlines(

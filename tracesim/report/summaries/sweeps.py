@@ -6,8 +6,11 @@ from dataclasses import replace
 
 from tracesim.metrics import HIGHER_IS_BETTER
 from tracesim.notices import opt
+from tracesim.report.cases import cases_of
 from tracesim.report.summaries.breakdowns import class_tables_of
 from tracesim.report.summaries.model_lines import Lines, model_lines, shows_power
+from tracesim.report.summaries.remarks import across_settings
+from tracesim.report.summaries.stations import bottleneck_name
 from tracesim.report.summaries.studies import (
     figures_shown,
     margin_note,
@@ -15,7 +18,7 @@ from tracesim.report.summaries.studies import (
     worst_figures,
 )
 from tracesim.report.summary import Summary, Table, counted
-from tracesim.report.words.claims import cost_shown, joined, left_out, unserved_shares
+from tracesim.report.words.claims import cost_shown, has_any, joined, left_out, unserved_shares
 from tracesim.report.words.quantities import Cells
 from tracesim.report.words.settings import parameter_columns
 from tracesim.study.choices.conditions import Measure
@@ -24,7 +27,7 @@ from tracesim.study.replications.rows import Row
 
 
 def summarize_sweep(sweep: Sweep, named: Sequence[Measure], cells: Cells) -> Summary:
-    rows, shown = sweep.rows, figures_shown(named, sweep.rows[0])
+    rows, shown = sweep.rows, figures_shown(named, sweep.rows)
     columns = parameter_columns([row.parameters for row in rows], cells.time_unit, cells.for_page)
     labels = len(columns)
     for one in shown:
@@ -38,6 +41,8 @@ def summarize_sweep(sweep: Sweep, named: Sequence[Measure], cells: Cells) -> Sum
             columns[heading + of_which] = figure_cells(gain, rows, cells)
     for one in (*worst_figures(rows[0], [one.key for one in named]), *_companions(sweep)):
         columns.setdefault(cells.heading(one.key), figure_cells(one, rows, cells))
+    if any(row.stations for row in rows):
+        columns["Bottleneck"] = list(map(bottleneck_name, cases_of(sweep)))
     if any(row.settled is False for row in rows):
         columns["Settled"] = ["no" if row.settled is False else "" for row in rows]
     table = Table(
@@ -49,7 +54,10 @@ def summarize_sweep(sweep: Sweep, named: Sequence[Measure], cells: Cells) -> Sum
         hint=f"{opt.metric} shows another metric, and {opt.table} has them all.",
     )
     answer = joined(
-        *(_extremes(sweep, one, cells) for one in shown), left_out(row.metrics for row in rows)
+        _storms(rows, cells),
+        *(_extremes(sweep, one, cells) for one in shown if named or one.key != "p_storm"),
+        left_out(row.metrics for row in rows),
+        across_settings(sweep),
     )
     classes = {setting_label(row, cells): row.classes for row in rows}
     tables = [table, *class_tables_of(classes, cells, [one.key for one in shown])]
@@ -72,22 +80,32 @@ def figure_cells(
 
 def _companions(sweep: Sweep) -> list[Measure]:
     """Who goes unserved, what was asked for, and what quick responses are usually paid for with."""
-    first, farms = sweep.rows[0], [row.farm for row in sweep.rows]
-    names = unserved_shares(row.metrics for row in sweep.rows)
+    first, farms = sweep.rows[0], [farm for row in sweep.rows for farm in row.farm.farms]
+    many = [row.metrics for row in sweep.rows]
+    names = ["p_storm"] * has_any("p_storm", many) + unserved_shares(many)
     names += ["service_level"] * ("service_level" in first.metrics)
     names += cost_shown(sweep.workload, first.metrics)
     if any(farm.capacity for farm in farms):
         names.append("p_loss")
-    elif "cost" not in first.metrics:
+    elif "cost" not in first.metrics and not {"p_fail", "p_storm"} & set(names):
         is_elastic = any(farm.delayed_off < math.inf or farm.controller for farm in farms)
         paid = "mean_power" if shows_power(sweep) else "server_time"
         names.append(paid if is_elastic else "mean_in_system")
     return list(map(Measure, names))
 
 
+def _storms(rows: Sequence[Row], cells: Cells) -> str:
+    stormy = [row for row in rows if has_any("p_storm", [row.metrics])]
+    if len(stormy) != 1:
+        return f"A retry storm never drains in {len(stormy):,} of the settings." * bool(stormy)
+    return f"A retry storm never drains with {setting_label(stormy[0], cells)}."
+
+
 def _extremes(sweep: Sweep, one: Measure, cells: Cells) -> str:
     label = cells.heading(one.key)
-    defined = [row for row in sweep.rows if not math.isnan(one.of(row).mean)]
+    # A run that was stopped in a storm would seem the quickest, and to have no failures.
+    calm = [r for r in sweep.rows if one.key == "p_storm" or not has_any("p_storm", [r.metrics])]
+    defined = [row for row in calm or sweep.rows if not math.isnan(one.of(row).mean)]
     if not defined:
         return f"{label} is undefined in every setting."
     at = "with" if cells.for_page else "at"
@@ -97,4 +115,5 @@ def _extremes(sweep: Sweep, one: Measure, cells: Cells) -> str:
     )
     if least == most:
         return f"{label} is {least}" + (", and the same in the others." if defined[1:] else ".")
-    return f"{label} ranges from {least} to {most}, over {counted(len(sweep.rows), 'setting')}."
+    settings = counted(len(calm or sweep.rows), "setting")
+    return f"{label} ranges from {least} to {most}, over {settings}."

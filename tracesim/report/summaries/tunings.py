@@ -1,11 +1,13 @@
 """A tuning's verdict, and the settings that it rests on."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from tracesim.notices import in_words, opt, written
 from tracesim.report.summaries.breakdowns import class_tables, period_tables
 from tracesim.report.summaries.logged import as_logged, log_behind, waits_left_in
+from tracesim.report.summaries.remarks import remarks
 from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summaries.sweeps import figure_cells, sweep_model
 from tracesim.report.summary import Summary, Table
@@ -13,6 +15,7 @@ from tracesim.report.words.claims import (
     FATES,
     Claims,
     cost_shown,
+    has_any,
     heed,
     joined,
     noun,
@@ -75,8 +78,22 @@ class _Verdict:
         tuning = self._tuning
         body = self._choice(tuning.best) if tuning.best else self._no_choice(for_page)
         return joined(
-            body, margins_in_words(tuning), waits_left_in(tuning.warnings), heed(tuning.warnings)
+            body,
+            remarks(tuning, said=[one.key for one in _figures(tuning)]),
+            self._most_users(),
+            margins_in_words(tuning),
+            waits_left_in(tuning.warnings),
+            heed(tuning.warnings),
         )
+
+    def _most_users(self) -> str:
+        """The first setting to qualify has the fewest, which is seldom the question."""
+        tuning, best = self._tuning, self._tuning.best
+        if not best or list(best.parameters) != ["users"]:
+            return ""
+        rows = (row for row, passes in zip(tuning.rows, tuning.qualifies, strict=True) if passes)
+        most = max(rows, key=lambda row: row.workload.options.users or 0)
+        return "" if most is best else f"The most that qualify are {self._name(most)}."
 
     def _choice(self, best: Row) -> str:
         tuning, again = self._tuning, self._tuning.confirmation
@@ -106,10 +123,11 @@ class _Verdict:
             doubt = "Some of the intervals cannot be trusted, so this choice is uncertain."
         proviso = ""
         if any(unserved(row, tuning.conditions)):
-            share = sum(row.metrics[name].mean for name in FATES)
+            share = row.metrics["p_fail"].mean
             proviso = f" only if {percent(share)} of the jobs may go unserved"
         is_sure = not (doubt or waits_left_in(tuning.warnings))
-        advice = f"{'Use' if is_sure else 'Try'} {self._name(row)}{proviso}."
+        verb = "Allow" if list(row.parameters) == ["users"] else "Use"
+        advice = f"{verb if is_sure else 'Try'} {self._name(row)}{proviso}."
         return joined(advice, doubt, self._achieved(row))
 
     def _no_choice(self, for_page: bool) -> str:
@@ -141,9 +159,10 @@ class _Verdict:
 
     def _achieved(self, row: Row) -> str:
         claims, figures = self._claims(row), _figures(self._tuning)
-        has_bill = row.farm.price is not None or self._unit == "s"
+        has_bill = "cost" in row.metrics or self._unit == "s"
         has_bill |= any(str(one) in _IN_THE_BILL for one in figures)
-        clauses = [self._clause(f, row) for f in figures if str(f) not in (*FATES, *_IN_THE_BILL)]
+        told = (*FATES, *_IN_THE_BILL, *["p_fail"] * bool(row.metrics["timed_out"].mean))
+        clauses = [self._clause(one, row) for one in figures if str(one) not in told]
         bill = claims.bill()
         if cost_shown(row.workload, row.metrics) == ["hourly_cost"]:
             bill = f"That costs {amount('hourly_cost', row.metrics['hourly_cost'], None)} an hour."
@@ -189,6 +208,7 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
     others = unserved_shares(row.metrics for row in rows) + cost_shown(
         tuning.workload, chosen.metrics
     )
+    others += ["p_storm"] * has_any("p_storm", (row.metrics for row in rows))
     for one in (*_figures(tuning), *named, *map(Measure, others)):
         heading = cells.heading(one.key) + ", lower by" * one.of_improvement
         columns[heading if cells.for_page else str(one)] = figure_cells(
@@ -218,15 +238,19 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
     return Table("Settings", list(columns), body, labels, answer, joined(*notes), hint)
 
 
+def _in_order(values: Iterable[Any]) -> list[Any]:
+    """A search need not meet the numbers in their order."""
+    distinct = list(dict.fromkeys(values))
+    return distinct if any(isinstance(one, str) for one in distinct) else sorted(distinct)
+
+
 def _worth_listing(tuning: Tuning, chosen: Row) -> list[int]:
     """All rows if they are few. Otherwise the chosen one, its neighbours and the unbeaten ones."""
     rows = tuning.rows
     if len(rows) <= _MOST_ROWS:
         return list(range(len(rows)))
     places = {
-        name: {
-            value: at for at, value in enumerate(dict.fromkeys(r.parameters[name] for r in rows))
-        }
+        name: {value: at for at, value in enumerate(_in_order(r.parameters[name] for r in rows))}
         for name in chosen.parameters
     }
 

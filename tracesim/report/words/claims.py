@@ -7,12 +7,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from tracesim.engine.setting import Workload
 from tracesim.metrics import METRICS, WORST, split_scope
 from tracesim.model import Farm
+from tracesim.model.network import Network
 from tracesim.report.words.quantities import (
     Value,
     amount,
-    class_in,
     exact_time,
     mean_of,
+    member_of,
     percent,
     uncapitalized,
 )
@@ -23,8 +24,14 @@ from tracesim.workload.trace import Trace
 Figures = Mapping[str, Value]  # by their full names
 
 FATES = {"p_loss": ("lost", "are lost"), "p_abandon": ("abandoned", "give up")}
+_VERBS = {**{name: verb for name, (_, verb) in FATES.items()}, "p_fail": "fail"}
 _PERCENTILE = re.compile(r"p(\d+)_(response|wait)")
-_COUNTS = {"setups": "the number of cold starts", "abandoned": "the number that give up"}
+_COUNTS = {
+    "setups": "the number of cold starts",
+    "abandoned": "the number that give up",
+    "timed_out": "the number that time out",
+}
+_NOUNS = {"p_storm": "share of runs with a retry storm"}
 
 
 def sentence(clauses: Iterable[str]) -> str:
@@ -39,7 +46,8 @@ def joined(*sentences: str) -> str:
 
 def noun(key: str) -> str:
     """`mean wait of class gold`."""
-    return uncapitalized(METRICS[split_scope(key)[1]].label) + _among(key)
+    name = split_scope(key)[1]
+    return _NOUNS.get(name, uncapitalized(METRICS[name].label)) + _among(key)
 
 
 def leading(measured: Collection[str]) -> str:
@@ -56,7 +64,11 @@ def cost_shown(workload: Workload, measured: Collection[str]) -> list[str]:
 def unserved_shares(many: Iterable[Figures]) -> list[str]:
     """Times are those of the jobs that were served, so these must be shown beside them."""
     many = list(many)
-    return [name for name in FATES if any(mean_of(one.get(name, 0.0)) > 0 for one in many)]
+    return ["p_fail"] if has_any("timed_out", many) else [n for n in FATES if has_any(n, many)]
+
+
+def has_any(metric: str, many: Iterable[Figures]) -> bool:
+    return any(mean_of(one.get(metric, 0.0)) > 0 for one in many)
 
 
 def left_out(many: Iterable[Figures]) -> str:
@@ -66,8 +78,12 @@ def left_out(many: Iterable[Figures]) -> str:
         name: max(mean_of(one.get(name, 0.0)) for one in many) for name in unserved_shares(many)
     }
     up_to = "up to " * (len(many) > 1)
-    fates = [f"{up_to}{percent(share)} of jobs {FATES[name][1]}" for name, share in most.items()]
-    return sentence([listed(fates), "the times leave them out"]) if fates else ""
+    fates = [f"{up_to}{percent(share)} of jobs {_VERBS[name]}" for name, share in most.items()]
+    storm = "Where a retry storm never drains, the times are only those from before it."
+    return joined(
+        sentence([listed(fates), "the times leave them out"]) if fates else "",
+        storm * has_any("p_storm", many),
+    )
 
 
 def heed(warnings: Sequence[str]) -> str:
@@ -101,20 +117,45 @@ class Claims:
             verb = "finish within" if asked[2] == "response" else "wait no more than"
             return f"{asked[1]}% of {served}{among} {verb} {value}"
         if name == "service_level":
-            within = exact_time(self._farm.within or 0.0, self._unit)
-            return f"{value} of jobs{among} start within {within}"
+            farm, station = self._farm, member_of(split_scope(key)[0])
+            if isinstance(farm, Network) and key.startswith("station."):
+                farm = farm.farms[farm.names.index(station)]
+            verb = "wait no more than" if isinstance(farm, Network) else "start within"
+            return f"{value} of jobs{among} {verb} {exact_time(farm.within or 0.0, self._unit)}"
         if name == "p_wait":
             return f"{value} of {served}{among} have to wait"
-        if name in FATES:
-            return f"{value} of jobs{among} {FATES[name][1]}"
+        if name in _VERBS:
+            return f"{value} of jobs{among} {_VERBS[name]}"
+        if name == "wasted_work":
+            return f"{value} of the servers' work goes to attempts that time out"
         if METRICS[name].quantity == "count":
             counted = _COUNTS.get(name, f"the number of {uncapitalized(METRICS[name].label)}")
             counted += " jobs" * (name in ("arrived", "completed", "lost", "unfinished"))
             return f"{counted}{among} is {value}{self._called_off() * (key == 'setups')}"
         return f"the {noun(key)} is {value}"
 
+    def failures(self) -> str:
+        """A retry storm, or requests that time out. Either matters more than any time does."""
+        if (share := self._mean("p_storm")) > 0:
+            which = f" in {percent(share)} of the runs" * (share < 1)
+            return (
+                f"A retry storm never drains{which}: {self._some('unfinished', 'requests')} get no "
+                "answer, and the times are only those from before it."
+            )
+        if not self._mean("timed_out") > 0:
+            return ""
+        failed, others = self._amount("p_fail"), [n for n in FATES if self._mean(n) > 0]
+        if not others:
+            return f"{failed} of requests time out: {self._some('timed_out', '').rstrip()}."
+        parts = {"time out": self._mean("timed_out") / self._mean("arrived")}
+        parts |= {_VERBS[name]: self._mean(name) for name in others}
+        ways = [f"{percent(part)} {verb}" for verb, part in parts.items()]
+        return f"{failed} of requests fail: {listed(ways)}."
+
     def with_fates(self, said: Sequence[str]) -> str:
         """Those clauses as a sentence, which also tells of the jobs that went unserved."""
+        if failures := self.failures():
+            return joined(failures, sentence(said))
         clauses = []
         for name, (count, fate) in FATES.items():
             share = self._figures[name]
@@ -133,7 +174,7 @@ class Claims:
         time = self._amount("server_time")
         is_in_hours = "server-hours" in time
         takes = [time if is_in_hours else f"{time} of server time"]
-        if with_cold_starts and self._farm.mean_setup:
+        if with_cold_starts and any(farm.mean_setup for farm in self._farm.farms):
             setups = self._amount("setups")
             takes.insert(0, f"{setups} cold start{'s' * (setups != '1')}{self._called_off()}")
         cost = ""
@@ -146,10 +187,10 @@ class Claims:
         is_any = self._mean("cancelled_setups") > 0
         return f" ({self._amount('cancelled_setups')} called off)" if is_any else ""
 
-    def _some(self, count: str) -> str:
+    def _some(self, count: str, things: str = "jobs") -> str:
         some, arrived = self._mean(count), self._mean("arrived")
         about = "" if float(some).is_integer() and float(arrived).is_integer() else "on average "
-        return f"{about}{some:,.{0 if some >= 10 or not about else 2}f} of {arrived:,.0f} jobs"
+        return f"{about}{some:,.{0 if some >= 10 or not about else 2}f} of {arrived:,.0f} {things}"
 
     def _mean(self, key: str) -> float:
         return mean_of(self._figures.get(key, math.nan))
@@ -162,4 +203,6 @@ def _among(key: str) -> str:
     scope = split_scope(key)[0]
     if not scope:
         return ""
-    return " in the worst period" if scope == WORST else f" of class {class_in(scope)}"
+    if scope == WORST:
+        return " in the worst period"
+    return f" {'at' if scope.startswith('station.') else 'of class'} {member_of(scope)}"

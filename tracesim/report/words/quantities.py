@@ -88,13 +88,14 @@ def metric_label(key: str, time_unit: str | None) -> str:
     metric = METRICS[name]
     label = metric.label
     if scope:
-        label += ", worst period" if scope == WORST else f", {class_in(scope)}"
+        label += ", worst period" if scope == WORST else f", {member_of(scope)}"
     has_unit = metric.quantity == "power" or (time_unit and metric.quantity in ("time", "energy"))
     return f"{label} ({metric.unit(time_unit)})" if has_unit else label
 
 
-def class_in(scope: str) -> str:
-    return scope.removeprefix("class.")[:-1]
+def member_of(scope: str) -> str:
+    """The name of the class or the station."""
+    return scope.partition(".")[2][:-1]
 
 
 def uncapitalized(text: str) -> str:

@@ -22,4 +22,5 @@ SERVER_STATES = {"busy": BLUE, "setup": ORANGE, "idle": SKY}
 FATES: dict[str, dict[str, Any]] = {
     "lost": {"label": "Lost job", "color": RED, "marker": "x"},
     "abandoned": {"label": "Gave up", "color": PURPLE, "marker": "X"},
+    "timed_out": {"label": "Timed out", "color": INK, "marker": "+"},
 }

@@ -34,7 +34,7 @@ _MOST_DAYS = 128  # whose rise and fall the width of a page can hold
 
 def draw_timeline(run: Run, history: History) -> Drawing:
     has_slots = run.farm.slots > 1
-    fates = [] if history.events else [name for name in FATES if run.metrics[name]]
+    fates = [] if _marks_fates(run, history) else [name for name in FATES if run.metrics[name]]
     heights = [2.0, 2.0, *[1.4] * has_slots, *[1.2] * bool(fates)]
     figure = blank(0.2 + sum(heights))
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
@@ -50,7 +50,8 @@ def draw_timeline(run: Run, history: History) -> Drawing:
     time_axis(panels[-1], run.workload, *history.edges[[0, -1]])
     figure.align_ylabels()
     note = _note(run, history, bool(fates)) if run.metrics["arrived"] else "No job arrived."
-    return Drawing(figure, "Jobs and servers over time", note, [jobs])
+    title = "Jobs and servers over time" + ", at all stations together" * bool(run.stations)
+    return Drawing(figure, title, note, [jobs])
 
 
 def draw_work(run: Run, history: History) -> Drawing:
@@ -58,7 +59,7 @@ def draw_work(run: Run, history: History) -> Drawing:
     axes = figure.subplots()
     if events := history.events:
         # Work jumps at an arrival and falls in a straight line until the next event.
-        done = events.in_service[:-1] * run.farm.speed * np.diff(events.time)
+        done = events.work_rate[:-1] * np.diff(events.time)
         before = np.append(events.workload[0], np.maximum(events.workload[:-1] - done, 0))
         work = np.column_stack([before, events.workload]).ravel()
         axes.plot(np.repeat(events.time, 2), work, color=INK, linewidth=1)
@@ -79,13 +80,19 @@ def draw_jobs(axes: Axes, run: Run, history: History) -> Amounts:
         axes.fill_between(events.time, events.in_system, step="post", color=GREY, alpha=0.2, lw=0)
         axes.step(events.time, events.in_system, where="post", color=INK, linewidth=1)
         for fate, happens in (("lost", losses(events)), ("abandoned", events.kind == GIVING_UP)):
-            if happens.any():
+            if happens.any() and _marks_fates(run, history):
                 spots = events.time[happens], events.in_system[happens]
                 axes.plot(*spots, linestyle="", clip_on=False, **FATES[fate])
     else:
         _draw_spans(axes, run, history, "in_system", "Jobs")
     from_zero(axes)
-    return Amounts(axes.yaxis, "Jobs in system", whole=True, ticks=5).labelled()
+    name = "Attempts" if run.workload.options.retries else "Jobs"
+    return Amounts(axes.yaxis, f"{name} in system", whole=True, ticks=5).labelled()
+
+
+def _marks_fates(run: Run, history: History) -> bool:
+    """A router's events do not tell a loss from a move to another station."""
+    return bool(history.events) and not run._setting.is_routed
 
 
 def losses(events: EventRows) -> np.ndarray:
@@ -104,8 +111,9 @@ def draw_servers(
             below = top
     if farm.controller:
         draw_steps(axes, edges, levels["wanted"], color=RED, lw=1.3, label="Servers wanted")
-    if farm.servers <= 4 * max(below.max(), 1):  # or it would flatten the rest
-        axes.axhline(farm.servers, color=GREY, linestyle=":", label="All servers")
+    servers = sum(one.servers for one in farm.farms)
+    if servers <= 4 * max(below.max(), 1):  # or it would flatten the rest
+        axes.axhline(servers, color=GREY, linestyle=":", label="All servers")
     from_zero(axes)
     label(axes.yaxis, "Servers" + ", mean" * are_means, whole=not 0 < below.max() < 2, ticks=5)
 
@@ -157,9 +165,11 @@ def _mark_warmup(axes: Axes, run: Run, history: History) -> None:
 
 
 def _note(run: Run, history: History, has_counts: bool = False) -> str:
-    if history.events:
+    if history.events and not has_counts:
         return ""
     edges, _ = history.means([], _steps(run, history))
     step = rough_time(float(edges[1] - edges[0]), run.workload.time_unit)
+    if history.events:
+        return f"Counts are over steps of {step}."
     drawn = "Means and counts" if has_counts else "Means"
     return f"{drawn} are over steps of {step}. The range holds every peak, however brief."

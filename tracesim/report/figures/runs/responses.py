@@ -16,7 +16,7 @@ from tracesim.report.summaries.logged import logged_note, predictions
 from tracesim.report.summary import counted
 from tracesim.report.words.claims import joined, left_out
 from tracesim.report.words.quantities import rough_time
-from tracesim.report.words.settings import setting_in_words
+from tracesim.report.words.settings import pool_in_words
 from tracesim.study.questions.results import FarmResult
 from tracesim.study.questions.single import Run, run_once
 from tracesim.workload.logged import RESPONSES
@@ -49,7 +49,7 @@ def draw_responses(run: Run) -> Drawing:
 def draw_logged(result: FarmResult, log: Trace) -> Drawing:
     """A study keeps no response times, so its first replication is run again."""
     if isinstance(result, Run):
-        runs = {setting_in_words({"servers": result.farm.servers}, log.time_unit): result}
+        runs = {pool_in_words(result.farm, log.time_unit): result}
     else:
         runs = {
             name: run_once(row.estimation.setting, Outputs(), warmup=result.warmup)

@@ -35,7 +35,8 @@ class _Lanes:
         self._farm, self._now = farm, now
         self._done: list[Stretch] = []
         self._open = {s: Stretch(s, "idle", now, now) for s in range(farm.idle_at_start)}
-        self._idle_for_good = list(reversed(self._open))
+        in_turn = self._open if farm.reuse == "oldest" else reversed(self._open)
+        self._idle_for_good = deque(in_turn)
         self._timers: deque[int] = deque()
         self._setups: deque[int] = deque()
         self._server_of: dict[int, int] = {}
@@ -51,7 +52,8 @@ class _Lanes:
         elif kind == TIMER_END:
             self._leave(self._timers.popleft())
         elif started is not None:
-            self._hand_over((self._idle_for_good or self._timers).pop(), started)
+            idle = self._idle_for_good or self._timers
+            self._hand_over(idle.popleft() if self._farm.reuse == "oldest" else idle.pop(), started)
 
         if setups > len(self._setups):
             server = min(set(range(len(self._open) + 1)) - self._open.keys())

@@ -38,8 +38,9 @@ def sweep_figures(sweep: Sweep, named: Sequence[Measure], *, zooms: bool) -> Cat
     """With `zooms`, a tuning's axis keeps to the neighbourhood of its target."""
     chart, rows = _Chart(sweep, zooms), sweep.rows
     asked = [*named, *(condition.figure for condition in chart.conditions)]
-    main = (asked or unasked(rows[0]))[0]
+    main = (asked or unasked(*rows))[0]
     others = [*asked, *([chart.cost] if chart.cost else [])]
+    others += [] if asked else unasked(*rows)
     if rows[0].baseline:
         others.append(replace(main, of_improvement=True))
     paid = "mean_power" if shows_power(sweep) else "server_time"

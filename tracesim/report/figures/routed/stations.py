@@ -1,0 +1,85 @@
+"""Bars for the stations of a network: where a request's time goes, and their loads."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tracesim.report.cases import Case, StationUse, bottleneck
+from tracesim.report.figures.canvas.palette import BLUE, INK, ORANGE, RED
+from tracesim.report.figures.canvas.scales import Amounts, label
+from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
+from tracesim.report.words.claims import joined
+from tracesim.report.words.quantities import mean_of, percent, rough_time
+
+_MOST_BARS = 25
+
+
+def draw_time_spent(case: Case) -> Drawing:
+    every, unit = case.uses(), case.setting.workload.time_unit
+    longest = sorted(every, key=lambda use: -use.service - use.wait)
+    uses, rest = [use for use in every if use in longest[:_MOST_BARS]], longest[_MOST_BARS:]
+    names = [use.name for use in uses] + [f"{len(rest):,} others"] * bool(rest)
+    groups = [[use] for use in uses] + [rest] * bool(rest)
+    service = np.array([sum(use.service for use in group) for group in groups])
+    wait = np.array([sum(use.wait for use in group) for group in groups])
+    total = float(service.sum() + wait.sum())
+
+    figure = blank(max(0.8 + 0.27 * len(names), 1.6))
+    axes = figure.subplots()
+    axes.barh(range(len(names)), service, 0.68, color=BLUE, label="Service")
+    bars = axes.barh(range(len(names)), wait, 0.68, left=service, color=ORANGE, label="Wait")
+    shares = (service + wait) / (total or 1)
+    axes.bar_label(bars, [percent(round(x, 3)) for x in shares.tolist()], padding=4, size=8.5)
+    _name_rows(axes, names)
+    axes.set_xlim(0, 1.18 * (service + wait).max() or 1)
+    amounts = Amounts(axes.xaxis, "Mean time of a request", "mean_response", unit).labelled()
+    return Drawing(figure, "Where a request's time goes", _sum_note(case, total), [amounts])
+
+
+def draw_loads(case: Case) -> Drawing:
+    every, unit = case.uses(), case.setting.workload.time_unit
+    busiest = {use.name for use in sorted(every, key=lambda use: -use.load)[:_MOST_BARS]}
+    uses, worst = [use for use in every if use.name in busiest], bottleneck(every)
+    figure = blank(0.8 + 0.22 * len(uses))
+    loads, waits = figure.subplots(1, 2, sharey=True)
+    colours = [RED if use is worst else BLUE for use in uses]
+    loads.barh(range(len(uses)), [use.load for use in uses], 0.68, color=colours)
+    loads.plot([], [], "s", c=RED, label="Bottleneck")
+    waits.barh(range(len(uses)), np.nan_to_num(list(map(_wait, uses))), 0.68, color=ORANGE)
+    for axes in (loads, waits):
+        _name_rows(axes, [use.name for use in uses])
+    loads.set_xlim(0, max(1.0, 1.05 * loads.dataLim.x1))
+    waits.set_xlim(0, 1.05 * waits.dataLim.x1 or 1)
+    label(loads.xaxis, "Load", ticks=4)
+    amounts = Amounts(waits.xaxis, "Mean wait of a visit", "mean_wait", unit, ticks=4).labelled()
+    some = f"These are the {len(uses)} busiest of {len(every):,} stations."
+    note = joined("The network is too large to draw.", some * (len(uses) < len(every)))
+    return Drawing(figure, "Each station's load and wait", note, [amounts])
+
+
+def _wait(use: StationUse) -> float:
+    return mean_of(use.metrics.get("mean_wait", math.nan))
+
+
+def _name_rows(axes: Axes, names: Sequence[str]) -> None:
+    axes.set_yticks(range(len(names)), [legible(name, 22) for name in names], color=INK)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False, axis="y")
+    axes.tick_params(axis="y", length=0)
+
+
+def _sum_note(case: Case, total: float) -> str:
+    unit, response = case.setting.workload.time_unit, case.mean("mean_response")
+    has_calls = any(one.calls for one in getattr(case.setting.farm, "stations", ()))
+    said = "A bar has all of a request's visits."
+    said += " Time in a call counts where it is spent, and not at the caller." * has_calls
+    if math.isnan(response):
+        return said
+    against = f"{rough_time(total, unit)}, against a mean response of {rough_time(response, unit)}"
+    if not case.is_smooth:
+        return f"{said} Attempts that failed count too, so the bars add up to {against}."
+    if case.has_overlaps:
+        return f"{said} Calls made at once overlap, so the bars add up to {against}."
+    return f"{said} The mean response time is {rough_time(response, unit)}."
