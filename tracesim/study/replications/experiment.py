@@ -13,10 +13,10 @@ from tracesim.engine.listeners.timeline import check_observers
 from tracesim.engine.setting import Setting
 from tracesim.engine.warmup import as_arrivals
 from tracesim.errors import InputError
-from tracesim.metrics import METRICS
+from tracesim.metrics import METRICS, OF_PERIODS, class_scope, split_scope
 from tracesim.notices import Notice, opt, term
 from tracesim.stats.intervals import replications_needed
-from tracesim.stats.pooling import LEVELS
+from tracesim.stats.pooling import LEVELS, PERIOD_LEVELS
 from tracesim.study.replications import lengths
 from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.estimation import Estimation
@@ -236,7 +236,10 @@ class Experiment:
     ) -> list[Outcomes]:
         options, runner = self.options, self._runner
         sketches = self.is_random and not self.settings[0].workload.block
-        plan = Plan(self.warmup, self.end, options.observers, options.by, sketches, finishes)
+        scopes = {split_scope(aim.key)[0] for aim in self.aims}
+        names = {name for one in self.settings for name in one.workload.traits.class_names}
+        named = tuple(name for name in names if class_scope(name) in scopes)
+        plan = Plan(self.warmup, self.end, options.observers, options.by, sketches, finishes, named)
         tasks = split_replications(
             self.settings,
             dict.fromkeys(indices),
@@ -333,7 +336,9 @@ def _figures(settings: Sequence[Setting], options: StudyOptions) -> float:
         jobs = setting.workload
         figures += (1 + len(jobs.traits.class_names)) * (len(METRICS) + 2 * len(LEVELS))
         if options.by:
-            figures += len(METRICS) * (1 + jobs.expected_span / Calendar(jobs, options.by).length)
+            periods = 1 + jobs.expected_span / Calendar(jobs, options.by).length
+            sketch = min(len(PERIOD_LEVELS), 1 + 2 * jobs.expected_jobs / periods)
+            figures += periods * (len(OF_PERIODS) + 2 * sketch)
     return figures
 
 
