@@ -39,3 +39,9 @@ def test_each_place_imports_only_from_those_above_it_on_the_map():
     for module, used in imports.items():
         for other in used:
             assert order.index(other.split(".")[1]) <= order.index(module.split(".")[1]), module
+
+
+def test_reports_read_no_private_field_of_a_result():
+    private = re.compile(r"(?<!\bself)\._(?!_|replace|asdict|fields)\w+")
+    files = ROOT.glob("tracesim/report/**/*.py")
+    assert [one for file in files for one in private.findall(file.read_text("utf-8"))] == []

@@ -96,7 +96,7 @@ def case_of(part: Any) -> Case:
     if hasattr(part, "estimation"):
         setting, parameters = part.estimation.setting, part.parameters
     else:
-        setting, parameters = part._setting, {}
+        setting, parameters = part.setting, {}
     return Case(parameters, setting, part.metrics, part.stations, part.theory)
 
 

@@ -53,7 +53,7 @@ def metric_tables(result: object) -> list[Table]:
 
 def _worth_showing(column: _Column, result: FarmResult) -> list[str]:
     hidden = () if shows_power(result) else ("energy", "power")
-    unused = set(CLIENT_METRICS).difference(client_metrics(result._settings))
+    unused = set(CLIENT_METRICS).difference(client_metrics(result.settings))
     return [name for name in column if METRICS[name].quantity not in hidden and name not in unused]
 
 

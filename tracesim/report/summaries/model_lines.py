@@ -48,7 +48,7 @@ def is_log(workload: Workload) -> bool:
 
 def shows_power(result: FarmResult) -> bool:
     """The default watts are the course's, and say nothing of the servers behind a log."""
-    if any(_has_own_power(farm) for one in result._settings for farm in one.farms):
+    if any(_has_own_power(farm) for one in result.settings for farm in one.farms):
         return True
     return not (is_log(result.workload) or isinstance(result.farm, Network))
 

@@ -53,7 +53,7 @@ def summarize_run(run: Run, cells: Cells, named: Sequence[Measure] = ()) -> Summ
     ]
     worst = worst_period(run.periods, run.farm, cells.time_unit, keys)
     if is_log(run.workload):
-        drawn = "These figures are from one random draw." if run._setting.is_random else ""
+        drawn = "These figures are from one random draw." if run.setting.is_random else ""
         answer = joined(replay_verdict(run, run.metrics, worst, keys), drawn, heed(run.warnings))
         return Summary("Replay", answer, model, [*_replay_tables(run, cells), *breakdowns])
     tables = [_metrics_table(run, "Results", headline_metrics(run, run.metrics), cells)]
@@ -108,7 +108,7 @@ def headline_metrics(result: FarmResult, metrics: Figures) -> list[str]:
 
 def has_servers_off(result: FarmResult) -> bool:
     """Utilization counts them too, and so it needs occupancy beside it."""
-    farms = (farm for setting in result._settings for farm in setting.farms)
+    farms = (farm for setting in result.settings for farm in setting.farms)
     return any(farm.controller or farm.delayed_off < math.inf for farm in farms)
 
 
@@ -136,15 +136,15 @@ def replay_verdict(
 
 
 def _ways_to_go_unserved(result: FarmResult) -> list[str]:
-    settings = result._settings
+    settings = result.settings
     can_give_up = any(s.workload.traits.patience is not None or s.jobs_give_up for s in settings)
     can_lose = any(farm.capacity for one in settings for farm in one.farms)
     return ["p_loss"] * can_lose + ["p_abandon"] * can_give_up
 
 
 def _of_clients(result: FarmResult, metrics: Figures) -> list[str]:
-    names = ["throughput"] * any(one.is_closed for one in result._settings)
-    return names + [name for name in client_metrics(result._settings) if name in metrics]
+    names = ["throughput"] * any(one.is_closed for one in result.settings)
+    return names + [name for name in client_metrics(result.settings) if name in metrics]
 
 
 def _replay_tables(run: Run, cells: Cells) -> list[Table]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from tracesim.notices import in_words, opt, written
+from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_tables
 from tracesim.report.summaries.logged import as_logged, log_behind, waits_left_in
 from tracesim.report.summaries.remarks import remarks
@@ -21,17 +21,16 @@ from tracesim.report.words.claims import (
     noun,
     unserved_shares,
 )
-from tracesim.report.words.passing_on import without_jargon
-from tracesim.report.words.quantities import Cells, amount, exact_amount, percent
+from tracesim.report.words.goals import goal_in_words, measure_in_words, plainly
+from tracesim.report.words.quantities import Cells, amount, percent
 from tracesim.report.words.settings import (
     is_long,
     listed,
     parameter_columns,
     setting_in_words,
-    with_article,
 )
 from tracesim.stats.intervals import Estimate
-from tracesim.study.choices.conditions import Condition, Measure
+from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.tuning import Tuning
 from tracesim.study.questions.verdicts import unserved
 from tracesim.study.replications.interval_warnings import UNTRUSTED
@@ -40,16 +39,17 @@ from tracesim.study.replications.rows import Row
 _MOST_ROWS = 15
 _MOST_STARRED = 0.8  # of the rows, beyond which a star says nothing
 _NEIGHBOURS = 3  # steps to each side, in one parameter at a time
-_COMPARISONS = {"<=": "at most", "<": "under", ">=": "at least", ">": "over"}
 _IN_THE_BILL = ("server_time", "cost", "hourly_cost")
 
 
 def summarize_tuning(tuning: Tuning, named: Sequence[Measure], cells: Cells) -> Summary:
     chosen = tuning.best or tuning.closest
     assert chosen
-    goal = listed([_goal(condition, tuning) for condition in tuning.conditions])
+    goal = listed(
+        [goal_in_words(condition, tuning.workload.time_unit) for condition in tuning.conditions]
+    )
     most = "greatest" if tuning.maximizes else "least"
-    goal += f", with the {most} {_noun(tuning.cost)}" if tuning.cost else ""
+    goal += f", with the {most} {measure_in_words(tuning.cost)}" if tuning.cost else ""
     keys = [one.key for one in (*named, *_figures(tuning))]
     advised = tuning.alternative or chosen
     breakdowns = [
@@ -133,13 +133,7 @@ class _Verdict:
     def _no_choice(self, for_page: bool) -> str:
         tuning, closest = self._tuning, self._tuning.closest
         assert closest
-        reasons = []
-        for given in tuning.reasons:
-            reason = in_words(given) if for_page else written(given)
-            for one in tuning.conditions:
-                reason = reason.replace(str(one), _goal(one, tuning))
-                reason = reason.replace(f" a {one.figure} ", f" {with_article(_noun(one.figure))} ")
-            reasons.append(without_jargon(reason) if for_page else reason)
+        reasons = [plainly(one, self._unit, for_page=for_page) for one in tuning.reasons]
         return joined(
             f"No setting qualifies. The closest is {self._name(closest)}.",
             self._achieved(closest),
@@ -174,22 +168,12 @@ class _Verdict:
         if not (one.of_improvement and row.baseline):
             return self._claims(row).about(one.key)
         if math.isnan(gain.mean):
-            return f"the {_noun(one)} is undefined"
+            return f"the {measure_in_words(one)} is undefined"
         way = "lower" if gain.mean >= 0 else "higher"
         gain = gain if gain.mean >= 0 else Estimate(-gain.mean, -gain.high, -gain.low)
         by = amount(one.key, gain, self._unit, self._bounds.get(str(one)))
         by = by.replace("%", " percentage points", 1).replace("%", "")
         return f"the {noun(one.key)} is {by} {way} than with {self._name(row.baseline)}"
-
-
-def _noun(one: Measure) -> str:
-    return f"fall in the {noun(one.key)}" if one.of_improvement else noun(one.key)
-
-
-def _goal(condition: Condition, tuning: Tuning) -> str:
-    bound = exact_amount(condition.figure.key, condition.bound, tuning.workload.time_unit)
-    words = with_article(_noun(condition.figure))
-    return f"{words} of {_COMPARISONS[condition.comparison]} {bound}"
 
 
 def _figures(tuning: Tuning) -> list[Measure]:
@@ -225,7 +209,9 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
     unbeaten = sum(tuning.pareto[at] for at in places) if tuning.pareto else 0
     if tuning.pareto and tuning.cost and unbeaten <= _MOST_STARRED * len(places):
         columns["Unbeaten"] = ["*" if tuning.pareto[at] else "" for at in places]
-        both = f"{_noun(tuning.cost)} and {_noun(tuning.conditions[0].figure)}"
+        both = (
+            f"{measure_in_words(tuning.cost)} and {measure_in_words(tuning.conditions[0].figure)}"
+        )
         notes.append(f"* No other beats it on both {both}.")
     if len(rows) < len(tuning.rows):
         notes.append(f"These are {len(rows):,} of the {len(tuning.rows):,} settings.")

@@ -10,10 +10,6 @@ _FOLDER_IN_A_DIST = re.compile(r"(?<=file=)[^,;]*[/\\]")
 _SEPARATOR = r"[/\\]+(?:\.[/\\]+)*"
 
 
-def without_jargon(text: str) -> str:
-    return text
-
-
 def without_folders_in_dists(text: str) -> str:
     return _FOLDER_IN_A_DIST.sub("", text)
 

@@ -26,14 +26,6 @@ class FarmResult(Result):
         return self.settings[0]
 
     @property
-    def _settings(self) -> Sequence[Setting]:
-        return self.settings
-
-    @property
-    def _setting(self) -> Setting:
-        return self.setting
-
-    @property
     def farm(self) -> Farm:
         return self.setting.farm
 

@@ -35,7 +35,7 @@ def draw_requests(run: Run, history: History) -> Drawing:
         draw_steps(axes, edges, attempts, color=ORANGE, lw=1.4, label="Attempts, with retries")
     if metrics["p_fail"] > 0:
         draw_steps(axes, edges, np.sum(failed, axis=0), color=RED, lw=1.1, label="Failures")
-    load = run._setting.flows.load
+    load = run.setting.flows.load
     if load and 1 / load < 3 * attempts.max():
         axes.axhline(1 / load, color=GREY, linestyle=":", label="The most that can be served")
     from_zero(axes)

@@ -25,7 +25,7 @@ def draw_server_loads(runs: Mapping[str, Run]) -> Drawing:
     panels: dict[str, dict[str, tuple[Farm, Floats]]] = {}
     for side, run in runs.items():
         parts = run.measures.stations or {"": run.measures}
-        for farm, (station, own) in zip(run._setting.farms, parts.items(), strict=True):
+        for farm, (station, own) in zip(run.setting.farms, parts.items(), strict=True):
             if len(own.server_loads):
                 panels.setdefault(station, {})[side] = farm, np.nan_to_num(own.server_loads)
     shown = list(panels)[:_MOST_PANELS]

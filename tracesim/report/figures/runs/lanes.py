@@ -37,9 +37,9 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 def lanes_of(run: Run, history: History) -> list[Stretch]:
     """Empty for a run too large to follow, or one whose jobs have no server of their own."""
-    if run._setting.is_routed:  # its events name no jobs
+    if run.setting.is_routed:  # its events name no jobs
         return []
-    events, farm, shape = history.events, run.farm, Shape.of(run._setting)
+    events, farm, shape = history.events, run.farm, Shape.of(run.setting)
     if events is None or farm.discipline == "ps" or farm.idle_at_start > _MOST_LANES:
         return []
     if shape.pool != "on demand" or shape.draws_setups or farm.start_on:

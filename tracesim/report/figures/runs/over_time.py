@@ -92,7 +92,7 @@ def draw_jobs(axes: Axes, run: Run, history: History) -> Amounts:
 
 def _marks_fates(run: Run, history: History) -> bool:
     """A router's events do not tell a loss from a move to another station."""
-    return bool(history.events) and not run._setting.is_routed
+    return bool(history.events) and not run.setting.is_routed
 
 
 def losses(events: EventRows) -> np.ndarray:

@@ -69,7 +69,7 @@ def draw_logged(result: FarmResult, log: Trace) -> Drawing:
     figure, _, _, amounts = _draw(curves, log.time_unit)
     note = joined(
         logged_note(log, [(run.farm, run.workload) for run in runs.values()]),
-        "A prediction is of one random draw." * any(r._setting.is_random for r in runs.values()),
+        "A prediction is of one random draw." * any(r.setting.is_random for r in runs.values()),
         left_out(run.metrics for run in runs.values()),
     )
     return Drawing(figure, "Logged and predicted response times", note, amounts)
