@@ -191,7 +191,7 @@ class Instructions:
         if not (isinstance(array.type, Array) and index.type == INT):
             raise TypeError("only an array or a list has an index, which is an int")
         kind = array.type.item
-        word = self.arithmetic(ast.Mult(), index, self.constant(words_in(kind)))
+        word = self.arithmetic(ast.Mult(), index, self.constant(words_in(kind) * array.type.stride))
         return self._place(kind, array.name, word.name, spelt(kind))
 
     def load(self, place: Place) -> Value:

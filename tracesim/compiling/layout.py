@@ -16,6 +16,7 @@ class Array(NamedTuple):
     """Its value is the address of its first item."""
 
     item: "Type"
+    stride: int = 1  # in items, where it is one column of a table
 
 
 class Object(NamedTuple):
@@ -37,6 +38,7 @@ _NUMBERS: dict[object, str] = {np.dtype(np.int64): INT, np.dtype(np.float64): FL
 _AS_A_WORD: dict[type, str] = {
     array: "{}.buffer_info()[0]",
     np.ndarray: "address({})",
+    memoryview: "first_of({})",
     list: "lend_list({}, loans)",
 }
 
@@ -46,6 +48,8 @@ def type_of(value: Any) -> Type:
         return FLOAT if isinstance(value, float) else INT
     if isinstance(value, array | np.ndarray):
         return Array(_NUMBERS[np.asarray(value).dtype])
+    if isinstance(value, memoryview):
+        return Array(_NUMBERS[np.asarray(value).dtype], np.asarray(value).strides[0] // WORD)
     if isinstance(value, list):
         return Array(MEMBER)
     if isinstance(value, tuple):
@@ -72,6 +76,7 @@ class Packing:
             sources.append(_AS_A_WORD.get(type(leaf), "{}").format(path))
         # Written out, as a dataclass's methods are: loops took a quarter of a short run's time.
         made: dict[str, Any] = {"words": words, "address": _address, "lend_list": lend_list}
+        made["first_of"] = lambda column: _address(np.asarray(column)[:1])
         exec(f"def pack(it, memory, loans): words.pack_into(memory, 0, {', '.join(sources)})", made)
         exec(f"def unpack(it, memory): [{', '.join(targets)}] = words.unpack(memory)", made)
         self._pack, self._unpack = made["pack"], made["unpack"]
@@ -85,7 +90,7 @@ class Packing:
 
 
 def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, int | float | array | np.ndarray | list):
+    if isinstance(value, int | float | array | np.ndarray | memoryview | list):
         yield path, value
     elif isinstance(value, tuple):
         for at, item in enumerate(value):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 from math import inf
 from typing import Any, Generic, TypeVar
 
@@ -13,6 +14,7 @@ from tracesim.arrays import Floats
 from tracesim.compiling.intrinsics import either
 
 Item = TypeVar("Item", int, float)
+_ALWAYS_PLAYED = 8  # nodes; so near the root, guessing wrong would cost more than it saves
 
 
 def floats(size: int = 1) -> array[float]:
@@ -36,9 +38,22 @@ def enlarge(room: int, *columns: array[Any]) -> None:
         column *= 1 << ((room - 1) // len(column)).bit_length()
 
 
+def interleave(owner: object, names: Sequence[str], rows: int) -> None:
+    """Make those columns one table of so many rows, with what they hold so far.
+
+    A row then lies in a few lines of the processor's cache, and not in one for each column.
+    """
+    table = memoryview(bytearray(8 * len(names) * rows))
+    for place, name in enumerate(names):
+        old = np.asarray(getattr(owner, name))
+        whole = table.cast("d") if old.dtype.kind == "f" else table.cast("q")
+        np.asarray(column := whole[place :: len(names)])[: len(old)] = old
+        setattr(owner, name, column)
+
+
 def set_back(by: float, *columns: array[float]) -> None:
     for column in columns:
-        np.frombuffer(column)[:] -= by
+        np.asarray(column)[:] -= by
 
 
 class Deque(Generic[Item]):
@@ -235,7 +250,19 @@ class Ranking(Tournament):
             width //= 2
 
     def set(self, item: int, key: float) -> None:
-        self.replay(self.leaves + item, item, key)
+        """As `replay`, but most changes show only in the first few matches, so it stops there."""
+        node, winner = self.leaves + item, item
+        self.keys[node] = key
+        while node > 1:
+            rival_key, rival = self.keys[node ^ 1], self.jobs[node ^ 1]
+            if rival_key - key == 0 and self.number[rival] < self.number[winner]:
+                winner = rival
+            winner = either(rival_key < key, rival, winner)
+            key = min(key, rival_key)
+            node >>= 1
+            if node >= _ALWAYS_PLAYED and self.jobs[node] == winner != item:
+                return
+            self.keys[node], self.jobs[node] = key, winner
 
 
 def grafted(nodes: array[Item], empty: Item, times: int) -> array[Item]:

@@ -3,7 +3,7 @@
 from array import array
 from math import inf
 
-from tracesim.engine.kernel.containers import enlarge, floats, ints, set_back
+from tracesim.engine.kernel.containers import enlarge, floats, interleave, ints, set_back
 
 NONE = -1
 
@@ -109,6 +109,7 @@ class Heaps:
         self.keys = floats()
         self.child, self.after = ints(), ints()
         self.before = ints()  # the elder sibling, or for the eldest the parent
+        self.reserve(2)
 
     def first(self, heap: int) -> int:
         return self.roots[heap]
@@ -161,4 +162,4 @@ class Heaps:
         return root
 
     def reserve(self, items: int) -> None:
-        enlarge(items, self.keys, self.child, self.after, self.before)
+        interleave(self, ("keys", "child", "after", "before"), max(items, 2))

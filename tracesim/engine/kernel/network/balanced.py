@@ -29,14 +29,18 @@ class Balanced(StationState):
             return
         job = jobs.add(number, self.now, desk.services[0])
         self.work += desk.services[0]
-        self.waiting += 1
         pool.count(server, 1)
+        if server < pool.servers and not pool.slots.is_full(server):
+            pool.slots.change(server, 1)
+            jobs.serve(job, self.now, server)
+            return
+        self.waiting += 1
         jobs.wait_for(server, job, self.now)
         if server < pool.servers:
             if self.preempts and jobs.yield_to_the_line(server, self.now):
                 self.waiting += 1
                 pool.slots.change(server, -1)
-            self.fill(server)
+                self.fill(server)
         elif pool.controller.wanted == 0:
             pool.controller.wake(self.now)
             self.follow_decision()

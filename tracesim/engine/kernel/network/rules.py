@@ -51,19 +51,18 @@ def run_network(router: Router, offer: Offer, until: float) -> bool:
         visit = ended = NONE
         if event == _AT_A_STATION:
             visit = call_station(router, router.next_events.winner(), HANDLE)
-        elif event == _MOVING:
-            visit = admit(router, router.moves.pop())
         elif event == _TIMING_OUT:
             time_out(router, router.awaited.first(0))
         elif event == _NEW_REQUEST and router.arrived == router.opens_at:
             router.is_opening = True
             return False
-        else:
+        elif event != _MOVING:
             ended = send(
                 router, router.resends.pop() if event == _RETRYING else take(router, offer)
             )
-            if ended == NONE:  # its arrival follows
-                continue
+            event = _MOVING if ended == NONE else event  # nothing can come before its arrival
+        if event == _MOVING:
+            visit = admit(router, router.moves.pop())
         if visit != NONE:
             ended = move_on(router, visit)
         if ended != NONE:

@@ -15,6 +15,7 @@ from tracesim.engine.kernel.containers import (
     Tournament,
     enlarge,
     floats,
+    interleave,
     ints,
     set_back,
     shared,
@@ -91,6 +92,7 @@ class Visits:
         self.is_awaited = ints()  # or yet to be sent; 0 for a call
         self.visits, self.server = ints(), ints()
         self.sent, self.start, self.work = floats(), floats(), floats()
+        self.reserve(2)
 
     def copy_request(self, source: int) -> int:
         row = self.rows.take()
@@ -108,8 +110,11 @@ class Visits:
     def reserve(self, room: int) -> None:
         if room <= self.room:
             return
-        enlarge(room, *(column for column in vars(self).values() if isinstance(column, array)))
+        enlarge(room, self.turn)  # which others hold too
         self.room = len(self.turn)
+        interleave(
+            self, [name for name in vars(self) if name not in ("rows", "room", "turn")], self.room
+        )
         self.rows.reserve(self.room)
 
 

@@ -30,7 +30,7 @@ class Balancer(Numbered):
         self.listed: array[int] = shared(numbers)
         self.place: array[int] = shared(numbers)
         self.eligible = self.beyond_eligible = controller.wanted
-        self.by_jobs = Ranking(np.where(numbers < self.eligible, 0.0, inf), shared(numbers))
+        self.by_jobs = Ranking(np.where(numbers < self.eligible, numbers, inf), shared(numbers))
         self.last_chosen = -1
 
     def choose(self, luck: int) -> int:
@@ -65,7 +65,7 @@ class Balancer(Numbered):
         self.present[server] += more
         if self.is_eligible(server):
             if self.rule == LEAST:
-                self.by_jobs.set(server, float(self.present[server]))
+                self.rank(server)
         elif server < self.servers and self.present[server] == 0:
             self.switch_off(server)
 
@@ -91,7 +91,10 @@ class Balancer(Numbered):
         self.list_at(self.eligible, server)
         self.eligible += 1
         self.beyond_eligible = max(self.beyond_eligible, server + 1)
-        self.by_jobs.set(server, float(self.present[server]))
+        self.rank(server)
+
+    def rank(self, server: int) -> None:
+        self.by_jobs.set(server, float(self.present[server] * self.servers + server))
 
     def list_at(self, place: int, server: int) -> None:
         other, its_place = self.listed[place], self.place[server]

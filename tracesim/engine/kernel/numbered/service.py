@@ -7,12 +7,13 @@ from math import inf
 import numpy as np
 
 from tracesim.arrays import Floats
-from tracesim.engine.kernel.containers import Ranking, enlarge, floats, ints, set_back, shared
+from tracesim.engine.kernel.containers import Ranking, floats, interleave, ints, set_back, shared
 from tracesim.engine.kernel.disciplines.jobs import Jobs
 from tracesim.engine.kernel.disciplines.sharing import ROUNDING, snapped
 from tracesim.engine.kernel.removable import NONE, Heaps
 
 OLDEST, NEWEST, LEAST_LEFT, HIGHEST = range(4)  # who is first in a line
+_BY_SERVER = ("speed", "sharers", "rate", "progress", "updated", "busy_time")
 
 
 class OnServers(Jobs):
@@ -36,10 +37,12 @@ class OnServers(Jobs):
         self.rate = floats(servers)  # of each of its jobs
         self.progress, self.updated = floats(servers), floats(servers)
         self.busy_time = floats(servers)
+        interleave(self, _BY_SERVER, max(servers, 2))
         self.next_turn = ints(servers)
         self.ends = Ranking(np.full(servers, inf), self.next_turn)
         self.in_service = 0
         self.total_rate = 0.0
+        self.reserve(1, servers)
 
     def next_end(self) -> float:
         return self.ends.least_key()
@@ -158,17 +161,17 @@ class OnServers(Jobs):
 
     def take_busy_times(self, now: float) -> Floats:
         """Each server's time with a job in service, since this was last asked."""
-        times, unfinished = np.frombuffer(self.busy_time), now - np.frombuffer(self.updated)
-        unfinished *= np.frombuffer(self.sharers, np.int64) > 0
+        times, unfinished = np.asarray(self.busy_time), now - np.asarray(self.updated)
+        unfinished *= np.asarray(self.sharers) > 0
         taken: Floats = times + unfinished
         times[:] = -unfinished
-        return taken
+        return taken[: self.shared_line]
 
     def reserve(self, room: int, servers: int) -> None:
         super().reserve(room, servers)
-        enlarge(room, self.left, self.set_aside_at, self.waited)
-        self.lines.reserve(room)
-        self.running.reserve(room)
+        interleave(self, ("left", "set_aside_at", "waited"), max(len(self.number), 2))
+        self.lines.reserve(len(self.number))
+        self.running.reserve(len(self.number))
 
     def rewind(self, by: float) -> None:
         super().rewind(by)
