@@ -49,6 +49,59 @@ def _cimba_model(servers, rate):
     return Queue
 
 
+def cimba_in_a_row(load, jobs, seed):
+    """Three single servers in a row, with counters for their queues."""
+    model = _cimba_row(load)()
+    window = cimba.Window(warmup=0, duration=jobs / load)
+    results = cimba.Experiment(model, replications=1, window=window, seed=seed).run(workers=1)
+    return float(cimba.analysis.summary(results[model].mean_queue).mean[0]) / load + 3
+
+
+@cache
+def _cimba_row(rate):
+    class Row(cimba.Model):
+        gap: cimba.Input[float] = cimba.inputs.dist.exponential(mean=1 / rate)
+        size: cimba.Input[float] = cimba.inputs.dist.exponential(mean=1)
+        first: cimba.Container
+        second: cimba.Container
+        third: cimba.Container
+        mean_queue: cimba.Output[float]
+
+        @cimba.process
+        def source(self):
+            while True:
+                cimba.hold(self.gap.next())
+                self.first.put(1)
+
+        @cimba.process
+        def serve_first(self):
+            while True:
+                self.first.get(1)
+                cimba.hold(self.size.next())
+                self.second.put(1)
+
+        @cimba.process
+        def serve_second(self):
+            while True:
+                self.second.get(1)
+                cimba.hold(self.size.next())
+                self.third.put(1)
+
+        @cimba.process
+        def serve_third(self):
+            while True:
+                self.third.get(1)
+                cimba.hold(self.size.next())
+
+        @cimba.on_end
+        def measure(self):
+            self.mean_queue = (
+                self.first.mean_level() + self.second.mean_level() + self.third.mean_level()
+            )
+
+    return Row
+
+
 def with_simpy(servers, load, jobs, seed):
     draw, environment = random.Random(seed), simpy.Environment()
     pool = simpy.Resource(environment, servers)
@@ -80,6 +133,18 @@ def with_ciw(servers, load, jobs, seed):
         number_of_servers=[servers],
     )
     return sum(record.exit_date - record.arrival_date for record in records) / len(records)
+
+
+def ciw_in_a_row(load, jobs, seed):
+    records = _ciw_records(
+        jobs,
+        seed,
+        arrival_distributions=[ciw.dists.Exponential(load), None, None],
+        service_distributions=[ciw.dists.Exponential(1) for _ in range(3)],
+        routing=[[0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.0, 0.0, 0.0]],
+        number_of_servers=[1, 1, 1],
+    )
+    return 3 * sum(record.exit_date - record.arrival_date for record in records) / len(records)
 
 
 def ciw_with_patience(servers, rate, patience, jobs, seed):
