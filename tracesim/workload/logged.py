@@ -8,6 +8,7 @@ import numpy as np
 from tracesim.times.ticks import Ticks
 
 RESPONSES, WAITS = "logged_responses", "logged_waits"  # keys of `Trace.columns`
+HOLD_WAITS = ("log-holds-waits", "sizes-hold-waits")  # codes of warnings about the sizes
 _PERCENTS = (50, 95, 99)
 
 

@@ -21,7 +21,7 @@ _MOST_PREDICTIONS = 3
 def log_behind(result: object) -> Trace | None:
     """The log that a result is about, if its waits are known."""
     log = getattr(result, "workload", None)
-    return log if isinstance(log, Trace) and log.logged else None
+    return log if isinstance(log, Trace) and getattr(result, "logged", None) else None
 
 
 def predictions(result: Any) -> dict[str, "Row"]:
@@ -64,9 +64,11 @@ def logged_note(log: Trace, models: Sequence[tuple[Farm, object]]) -> str:
 def is_the_logged_pool(farm: Farm, jobs: object) -> bool:
     if not (isinstance(jobs, Trace) and (pool := jobs.source.pool)) or isinstance(farm, Network):
         return False
-    is_plain = jobs.options.traffic == 1 and farm.speed == 1 and not farm.mean_setup
-    has_its_queues = pool.queues == 1 or bool(getattr(farm, "balance", None))
-    return is_plain and has_its_queues and farm.servers * farm.slots == pool.queues * pool.workers
+    has_its_jobs = jobs.options.traffic == 1 and not (jobs.options.users or jobs.draws_sizes)
+    is_plain = farm.speed == 1 and not (farm.speeds or farm.mean_setup or farm.controller)
+    queues = farm.servers if farm.balance or farm.cores else 1
+    shape = (queues, farm.servers * farm.slots // queues, farm.cores, farm.discipline)
+    return has_its_jobs and is_plain and shape == (pool.queues, pool.workers, pool.cores, "fifo")
 
 
 def as_logged(log: Trace | None, keys: Sequence[str]) -> str:

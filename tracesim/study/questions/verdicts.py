@@ -17,6 +17,7 @@ from tracesim.study.replications.experiment import open_experiment
 from tracesim.study.replications.options import StudyOptions
 from tracesim.study.replications.rows import Row
 from tracesim.text.values import plain
+from tracesim.workload.logged import HOLD_WAITS
 from tracesim.workload.random_jobs import RandomWorkload
 
 _UNSERVED = (
@@ -120,6 +121,8 @@ def _sizes_alone(rows: Sequence[Row], condition: Condition, by: float | None, wa
     if isinstance(jobs, RandomWorkload):
         jobs, by, warmup = jobs.replace(jobs=_SAMPLE_JOBS), None, 0
         figure = replace(figure, of_worst=False)
+    elif any(warning.code in HOLD_WAITS for warning in jobs.source.warnings):
+        return ""  # these are not the jobs' sizes alone
     elif jobs.block:
         jobs = jobs.replace(resample=None)
     jobs = jobs.replace(timeout="inf", retries=0)

@@ -41,6 +41,7 @@ def codes(source, **options):
         ("haproxy-4", {"servers": 6, "logged_servers": 4}, "haproxy-6"),
         ("round-robin-4", {"server_column": "ua", "servers": 6}, "pool-6"),
         ("cpu-4", {"logged_servers": 4, "logged_cores": 1, "servers": 1}, "cpu-1"),
+        ("cpu-4", {"logged_servers": 4, "logged_cores": 1, "slots": 16}, "cpu-16"),
     ],
 )
 def test_another_pool_is_predicted_within_3_percent(source, options, target):
@@ -109,9 +110,11 @@ def test_tune_answers_5_and_warns_of_no_rejected_setting(cli):
 
 
 def test_the_verdict_of_tune_tells_of_waits_that_were_left_in(cli):
+    hopeless = ts.tune(log("pool-4"), vary={"servers": [20]}, require="p95<=1")
     verdict = cli(f"tune {log('pool-5')} {TUNE}").out.split("\n\n")[-1]
     assert verdict.startswith("Try 9 servers.")
     assert "--logged-servers" in verdict
+    assert "sizes alone" not in " ".join(hopeless.reasons)
 
 
 def test_a_replay_of_the_logged_pool_is_not_offered_as_proof(cli):
@@ -119,6 +122,12 @@ def test_a_replay_of_the_logged_pool_is_not_offered_as_proof(cli):
     assert "by construction" in " ".join(own.split())
     assert re.search(r"Mean response time \(s\) +0\.306\d +0\.5939", other)
     assert "construction" not in other
+
+
+def test_workers_on_a_core_are_the_pool_by_default(cli):
+    line = f"trace {log('cpu-4')} --logged-servers 4 --logged-cores 1"
+    assert "by construction" in " ".join(cli(line).out.split())
+    assert "construction" not in cli(f"{line} --cores 2").out
 
 
 @pytest.mark.parametrize(
