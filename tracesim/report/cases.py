@@ -11,6 +11,7 @@ from tracesim.model.network import Network
 from tracesim.report.words.quantities import Value, mean_of
 
 NO_LOAD = 1e-7  # a plain delay's
+_TIED = 1 - 1e-9
 
 
 class StationUse(NamedTuple):
@@ -89,6 +90,12 @@ class Case(NamedTuple):
 def bottleneck(uses: list[StationUse]) -> StationUse | None:
     """The station that would fill first."""
     return max((use for use in uses if use.has_load), key=lambda use: use.load, default=None)
+
+
+def bottlenecks(uses: list[StationUse]) -> list[str]:
+    """Its name, and those of any that would fill as soon."""
+    most = worst.load if (worst := bottleneck(uses)) else math.inf
+    return [use.name for use in uses if use.has_load and use.load >= _TIED * most]
 
 
 def case_of(part: Any) -> Case:

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tracesim.metrics import station_scope
-from tracesim.report.cases import Case, StationUse, bottleneck, cases_of
+from tracesim.report.cases import Case, StationUse, bottleneck, bottlenecks, cases_of
 from tracesim.report.summary import UNDEFINED, Table
 from tracesim.report.words.claims import cost_shown, has_any, joined
 from tracesim.report.words.quantities import Cells, mean_of, percent, rough_time
 from tracesim.report.words.settings import is_long, listed, setting_in_words
 
 _MOST_STATIONS = 40
-_TIED = 1 - 1e-9
 _MOST_NAMED = 3
 _WORTH_TELLING = 0.1  # of the mean response time
 _ALWAYS = ("utilization", "mean_wait", "mean_response")
@@ -41,8 +40,13 @@ def station_tables(result: object, cells: Cells) -> list[Table]:
 
 
 def bottleneck_name(case: Case) -> str:
-    worst = bottleneck(case.uses())
-    return worst.name if worst else UNDEFINED
+    return _named(bottlenecks(case.uses())) or UNDEFINED
+
+
+def _named(names: Sequence[str]) -> str:
+    if len(names) <= _MOST_NAMED:
+        return listed(names)
+    return listed([*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"])
 
 
 def bottlenecks_compared(comparison: object) -> str:
@@ -62,10 +66,8 @@ def about_the_bottleneck(case: Case, time_unit: str | None) -> str:
     uses = case.uses()
     if not (uses[1:] and (worst := bottleneck(uses))):
         return ""
-    tied = [use.name for use in uses if use.has_load and use.load >= _TIED * worst.load]
-    if len(tied) > _MOST_NAMED:
-        tied[_MOST_NAMED - 1 :] = [f"{len(tied) - _MOST_NAMED + 1:,} more"]
-    said = f"The bottleneck{'s are' if tied[1:] else ' is'} {listed(tied)}, "
+    tied = bottlenecks(uses)
+    said = f"The bottleneck{'s are' if tied[1:] else ' is'} {_named(tied)}, "
     said += f"at a load of {load_text(worst.load)}"
     said += ", which is more than can be served." if _is_over(worst, case) else "."
     slowest = max(uses, key=lambda use: use.wait)

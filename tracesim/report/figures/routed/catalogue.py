@@ -47,7 +47,7 @@ def _routed(result: FarmResult) -> Catalogue:
         return _of_one_run(draw_requests(watched(last), history), result)
 
     def servers() -> Drawing:
-        runs = {_name(cases[at]): watched(at) for at in numbered}
+        runs = {_name(cases[at]): watched(at) for at in numbered[:: 1 if is_sweep else -1]}
         return _of_one_run(draw_server_loads(runs), result)
 
     last, is_sweep = len(cases) - 1, type(result) is Sweep

@@ -11,7 +11,7 @@ from matplotlib.patches import FancyArrowPatch, PathPatch, Rectangle
 from matplotlib.path import Path
 
 from tracesim.model.network import Network
-from tracesim.report.cases import Case, StationUse, bottleneck
+from tracesim.report.cases import Case, StationUse, bottlenecks
 from tracesim.report.figures.canvas.palette import BLUE, GREY, INK, RED, SKY
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
 from tracesim.report.figures.routed.layers import Edge, Layout, Route, lay_out
@@ -19,13 +19,14 @@ from tracesim.report.figures.routed.stations import draw_loads
 from tracesim.report.summaries.stations import load_text
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of, percent, rough_time
+from tracesim.report.words.settings import pool_in_words
 
 Point = tuple[float, float]
 
 _MOST_STATIONS, _MOST_EDGES = 30, 80
 _MOST_TEXTS = 4  # along one side of a box
 # In inches, which are the axes' own units. Down is positive.
-_WIDE, _HIGH, _BESIDE, _LOOP, _ENTRY = 1.16, 0.62, 0.12, 0.42, 0.42
+_WIDE, _HIGH, _BESIDE, _LOOP, _ENTRY = 1.16, 0.74, 0.12, 0.42, 0.42
 _LOOKS: dict[str, dict[str, Any]] = {
     "next": {"color": INK, "linestyle": "-", "linewidth": 1.1},
     "calls": {"color": BLUE, "linestyle": (0, (3, 1.5)), "linewidth": 1.3},
@@ -52,9 +53,9 @@ def draw_network(case: Case) -> Drawing:
     axes.set(xlim=(0, room), ylim=(height, 0), xticks=[], yticks=[])
     axes.set_axis_off()
     tops = {stop: (x, _ENTRY + pitch * row) for stop, (x, row) in layout.places.items()}
-    worst, unit = bottleneck(uses) if uses[1:] else None, case.setting.workload.time_unit
+    worst, unit = bottlenecks(uses) if uses[1:] else [], case.setting.workload.time_unit
     for use in uses:
-        _draw_box(axes, use, tops[use.name], unit, is_worst=use is worst)
+        _draw_box(axes, use, tops[use.name], unit, is_worst=use.name in worst)
     _draw_routes(axes, layout, tops)
     for name, edge in loops.items():
         _draw_loop(axes, tops[name], edge.text)
@@ -93,16 +94,15 @@ def _draw_box(axes: Axes, use: StationUse, top: Point, unit: str | None, *, is_w
     axes.add_patch(Rectangle(corner, _WIDE, _HIGH, fill=False, ec=colour, lw=width, gid=use.name))
     wait = mean_of(use.metrics.get("mean_wait", 0.0))
     lines = [
-        "no limit"
-        if use.farm.is_unlimited
-        else f"load {load_text(use.load)} on {use.farm.servers:,}",
+        pool_in_words(use.farm, unit).partition(" and ")[0],
+        *[f"load {load_text(use.load)}"] * (not use.farm.is_unlimited),
         f"wait {rough_time(wait, unit).removesuffix(' time units')}" if use.visits else "no visits",
     ]
-    name = axes.text(x, y + 0.14, legible(use.name, 18), ha="center", va="center", weight="bold")
+    name = axes.text(x, y + 0.13, legible(use.name, 18), ha="center", va="center", weight="bold")
     name.set_size(9)
     if (share := name.get_window_extent().width / axes.figure.dpi / (_WIDE - 0.08)) > 1:
         name.set_size(9 / share)
-    axes.text(x, y + 0.41, "\n".join(lines), ha="center", va="center", size=8)
+    axes.text(x, y + 0.48, "\n".join(lines), ha="center", va="center", size=8)
 
 
 def _draw_routes(axes: Axes, layout: Layout, tops: dict[Hashable, Point]) -> None:
@@ -167,7 +167,7 @@ def _draw_arrow(axes: Axes, path: Path, kind: str) -> None:
 
 
 def _draw_loop(axes: Axes, top: Point, text: str) -> None:
-    x, upper, lower = top[0] + _WIDE / 2, top[1] + 0.25, top[1] + 0.52
+    x, upper, lower = top[0] + _WIDE / 2, top[1] + 0.3, top[1] + 0.58
     far = x + _LOOP
     _draw_arrow(axes, _bezier([(x, lower), (far, lower), (far, upper), (x, upper)]), "next")
     _draw_text(axes, (x + 0.04, upper - 0.13), text, "next")

@@ -6,7 +6,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.engine.listeners.history import History
-from tracesim.report.figures.canvas.palette import BLUE, GREEN, GREY, ORANGE, RED
+from tracesim.report.figures.canvas.palette import BLUE, GREEN, GREY, ORANGE, PURPLE
 from tracesim.report.figures.canvas.scales import Amounts, from_zero
 from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
@@ -24,7 +24,7 @@ _FLOOD = 12  # attempts for each request, beyond which a linear axis would flatt
 
 def draw_requests(run: Run, history: History) -> Drawing:
     unit, metrics = run.workload.time_unit, run.metrics
-    edges, (arrived, attempts, completed, *failed) = _rates(history, metrics["arrived"])
+    edges, (arrived, attempts, completed, *failed) = _rates(history, _steps(run, history))
     figure = blank(4.2)
     axes, held = figure.subplots(2, sharex=True, height_ratios=[2.5, 1.4])
     draw_band(
@@ -34,10 +34,12 @@ def draw_requests(run: Run, history: History) -> Drawing:
     if run.workload.options.retries:
         draw_steps(axes, edges, attempts, color=ORANGE, lw=1.4, label="Attempts, with retries")
     if metrics["p_fail"] > 0:
-        draw_steps(axes, edges, np.sum(failed, axis=0), color=RED, lw=1.1, label="Failures")
+        draw_steps(axes, edges, np.sum(failed, axis=0), color=PURPLE, lw=1.4, label="Failures")
     load = run.setting.flows.load
     if load and 1 / load < 3 * attempts.max():
-        axes.axhline(1 / load, color=GREY, linestyle=":", label="The most that can be served")
+        axes.axhline(
+            1 / load, color=GREY, linestyle=":", label="What the servers can do, on average"
+        )
     from_zero(axes)
     rates = Amounts(axes.yaxis, f"Number per {unit or 'time unit'}", ticks=6)
     if attempts.max() > _FLOOD * arrived.max() > 0:
@@ -54,8 +56,16 @@ def draw_requests(run: Run, history: History) -> Drawing:
     return Drawing(figure, "Requests, attempts and successes over time", note, [rates])
 
 
-def _rates(history: History, requests: float) -> tuple[Floats, Floats]:
-    steps = min(max(math.ceil(requests / _REQUESTS_A_STEP), _FEWEST_STEPS), _MOST_STEPS)
+def _steps(run: Run, history: History) -> int:
+    """More where a backlog keeps the run going long after the last request."""
+    stretch = max(
+        (history.edges[-1] - history.edges[0]) / (run.workload.expected_span or math.inf), 1
+    )
+    steps = math.ceil(stretch * run.metrics["arrived"] / _REQUESTS_A_STEP)
+    return min(max(steps, _FEWEST_STEPS), _MOST_STEPS)
+
+
+def _rates(history: History, steps: int) -> tuple[Floats, Floats]:
     edges, found = history.counts(_COUNTED, steps)
     counts = np.array(found)
     if len(edges) > 2 and edges[-1] - edges[-2] < (edges[1] - edges[0]) / 2:  # too short for a rate

@@ -60,7 +60,7 @@ def _draw_panel(
     label(axes.xaxis, "Server", whole=True, ticks=_MOST_NAMED if most <= _MOST_NAMED else None)
     speeds, *others = {farm.speeds for farm, _ in sides.values()}
     if speeds and not others and most <= _MOST_NAMED:
-        names = [f"{number}\n{plain(speed)}" for number, speed in enumerate(speeds, 1)]
+        names = [f"{number}\n({plain(speed)})" for number, speed in enumerate(speeds, 1)]
         axes.set_xticks(range(1, most + 1), names)
-        axes.set_xlabel("Server, above its speed")
+        axes.set_xlabel("Server (and its speed)")
     Amounts(axes.yaxis, "Time busy", "utilization", ticks=5).labelled()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from tracesim.report.cases import Case, StationUse, bottleneck
+from tracesim.report.cases import Case, StationUse, bottlenecks
 from tracesim.report.figures.canvas.palette import BLUE, INK, ORANGE, RED
 from tracesim.report.figures.canvas.scales import Amounts, label
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
@@ -41,10 +41,10 @@ def draw_time_spent(case: Case) -> Drawing:
 def draw_loads(case: Case) -> Drawing:
     every, unit = case.uses(), case.setting.workload.time_unit
     busiest = {use.name for use in sorted(every, key=lambda use: -use.load)[:_MOST_BARS]}
-    uses, worst = [use for use in every if use.name in busiest], bottleneck(every)
+    uses, worst = [use for use in every if use.name in busiest], bottlenecks(every)
     figure = blank(0.8 + 0.22 * len(uses))
     loads, waits = figure.subplots(1, 2, sharey=True)
-    colours = [RED if use is worst else BLUE for use in uses]
+    colours = [RED if use.name in worst else BLUE for use in uses]
     loads.barh(range(len(uses)), [use.load for use in uses], 0.68, color=colours)
     loads.plot([], [], "s", c=RED, label="Bottleneck")
     waits.barh(range(len(uses)), np.nan_to_num(list(map(_wait, uses))), 0.68, color=ORANGE)

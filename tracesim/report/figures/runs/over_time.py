@@ -76,6 +76,7 @@ def draw_work(run: Run, history: History) -> Drawing:
 
 
 def draw_jobs(axes: Axes, run: Run, history: History) -> Amounts:
+    has_retries = run.workload.options.retries > 0
     if events := history.events:
         axes.fill_between(events.time, events.in_system, step="post", color=GREY, alpha=0.2, lw=0)
         axes.step(events.time, events.in_system, where="post", color=INK, linewidth=1)
@@ -84,9 +85,9 @@ def draw_jobs(axes: Axes, run: Run, history: History) -> Amounts:
                 spots = events.time[happens], events.in_system[happens]
                 axes.plot(*spots, linestyle="", clip_on=False, **FATES[fate])
     else:
-        _draw_spans(axes, run, history, "in_system", "Jobs")
+        _draw_spans(axes, run, history, "in_system", "In system" if has_retries else "Jobs")
     from_zero(axes)
-    name = "Attempts" if run.workload.options.retries else "Jobs"
+    name = "Attempts" if has_retries else "Jobs"
     return Amounts(axes.yaxis, f"{name} in system", whole=True, ticks=5).labelled()
 
 
