@@ -52,3 +52,17 @@ def test_json_has_a_code_beside_each_warning(cli):
     in_python = ts.replicate("traces/t1", replications=5).to_dict()
     assert in_python["warning_codes"] == ["replay-is-exact"]
     assert in_python["warnings"][0].endswith("add resample='auto'.")
+
+
+def test_a_bad_test_in_a_batch_is_worded_for_its_reader(cli, tmp_path):
+    (tmp_path / "traces/course/mode_1.txt").write_text("trace")
+    for name, text in (("para", "1\n0\n0"), ("arrival", "2\n1"), ("service", "1\n1")):
+        (tmp_path / f"traces/course/{name}_1.txt").write_text(text)
+    assert "add --gaps if" in cli("batch traces/course --out out").err
+    assert "add `gaps` if" in ts.batch("traces/course", out="out").errors[0]
+
+
+def test_a_cold_start_is_checked_for_a_figure_of_the_worst_period(root):
+    options = {"servers": 8, "setup": "5m", "jobs": 40, "by": "1h", "metric": "worst.mean_wait"}
+    study = ts.replicate(root / "traces/day.csv", **options)
+    assert "cold-start" in [warning.code for warning in study.warnings]

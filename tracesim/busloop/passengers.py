@@ -8,7 +8,7 @@ import numpy as np
 from tracesim import limits
 from tracesim.busloop.route import Route
 from tracesim.notices import opt
-from tracesim.variates.distributions import Exponential, Uniform
+from tracesim.variates.families import Exponential, Uniform
 from tracesim.variates.streams import Rng, Sampler
 
 UNIFORMS_PER_PERSON = 2

@@ -5,46 +5,13 @@ from typing import TypeGuard
 
 from tracesim.errors import InputError, quote, unknown
 from tracesim.text import values
-from tracesim.variates.base import Distribution
+from tracesim.variates import families
+from tracesim.variates.base import Distribution as Distribution
 from tracesim.variates.empirical import Empirical, Values
-from tracesim.variates.families import (
-    Deterministic,
-    Erlang,
-    Exponential,
-    Gamma,
-    Hyperexponential,
-    Lognormal,
-    Pareto,
-    Poisson,
-    Uniform,
-    Weibull,
-)
 from tracesim.variates.from_scipy import from_scipy, is_from_scipy
 
-__all__ = [
-    "FAMILIES",
-    "Deterministic",
-    "Distribution",
-    "Erlang",
-    "Exponential",
-    "Hyperexponential",
-    "Poisson",
-    "Uniform",
-    "distribution",
-]
-
 FAMILIES: dict[str, type[Distribution]] = {
-    "exp": Exponential,
-    "erlang": Erlang,
-    "gamma": Gamma,
-    "det": Deterministic,
-    "uniform": Uniform,
-    "hyperexp": Hyperexponential,
-    "lognormal": Lognormal,
-    "weibull": Weibull,
-    "pareto": Pareto,
-    "poisson": Poisson,
-    "empirical": Empirical,
+    family.name: family for family in (*families.ALL, Empirical)
 }
 
 

@@ -206,3 +206,17 @@ class Poisson(Distribution):
     def transform(self, uniforms: Floats) -> Floats:
         outcomes, cumulative = self._table
         return outcomes[np.searchsorted(cumulative[:-1], uniforms[:, 0], side="right")]
+
+
+ALL = (
+    Exponential,
+    Erlang,
+    Gamma,
+    Deterministic,
+    Uniform,
+    Hyperexponential,
+    Lognormal,
+    Weibull,
+    Pareto,
+    Poisson,
+)

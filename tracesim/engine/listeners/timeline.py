@@ -13,7 +13,7 @@ from tracesim.engine.listeners.rows import EventRows, Listener, Snapshot
 from tracesim.engine.setting import Setting
 from tracesim.notices import opt
 from tracesim.times.ticks import as_fraction, rescaled
-from tracesim.variates.distributions import Exponential
+from tracesim.variates.families import Exponential
 from tracesim.variates.streams import Purpose, own_stream
 from tracesim.workload.blocks import BLOCK_SIZE
 

@@ -8,7 +8,8 @@ from tracesim.report.figures.canvas.palette import INK, SKY
 from tracesim.report.figures.canvas.scales import Amounts, from_zero, label
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank, legible
 from tracesim.study.questions.generator_check import DistCheck
-from tracesim.variates.distributions import Distribution, Poisson
+from tracesim.variates.distributions import Distribution
+from tracesim.variates.families import Poisson
 from tracesim.variates.probabilities import DISCRETE, cdf, masses
 
 _MOST_BINS = 50
