@@ -84,7 +84,7 @@ def waits_left_in(warnings: Sequence[Notice]) -> str:
     """For a verdict, which may be all that is read."""
     codes = {warning.code for warning in warnings}
     if "log-holds-waits" in codes:
-        cure = f"Take it out with {opt.logged_servers}"
+        cure = f"To take it out, give the workers that wrote the log as {opt.logged_servers}"
     elif "sizes-hold-waits" in codes:
         cure = f"Check {opt.logged_servers} and {opt.logged_cores}"
     else:
