@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import tracesim as ts
+from tracesim.report.summaries import summarize
 
 CALLS = "traces/calls.csv --count-column calls --service lognormal:mean=240,cv=0.8"
 AGENT_HOURS = 9 + 17 + 24 + 23 + 2 * 19 + 22 + 18 + 13 + 8
@@ -22,6 +23,14 @@ def test_a_fixed_pool_is_billed_for_the_whole_day(cli):
     span = run.departures.max() - run.records["arrival"].min()
     assert run.metrics["server_time"] == pytest.approx(100 * span)
     assert (round(span * 100 / 3600, -1), run.metrics["setups"]) == (2390, 0)
+
+
+def test_an_hours_percentile_is_that_of_all_its_calls(cli):
+    line = f"replicate {CALLS} --servers 22 --by 1h --metric p95_wait"
+    periods = cli(f"{line} --json").json["periods"]
+    (found,) = [one["metrics"]["p95_wait"] for one in periods if "T11:" in one["start"]]
+    assert 262 < found["low"] < 347 < found["high"]  # each run's own averages 208 ± 54
+    assert "each run's own, which is low" not in said(cli(line))
 
 
 def test_occupancy_leaves_out_the_agents_who_are_at_home(cli):
@@ -84,6 +93,7 @@ def test_a_warmup_may_be_a_time(time):
     trace = ts.Trace([100, 3699, 3700, 5000], [1, 2, 3, 5])
     run = ts.simulate(ts.Farm(2), trace, warmup=time)
     assert (run.warmup, run.metrics["arrived"], run.metrics["mean_response"]) == (2, 2, 4)
+    assert "warm-up of 1 h" in dict(summarize(run).model)["Run"]
 
 
 def test_each_run_of_a_study_leaves_out_its_own_first_hour():

@@ -162,7 +162,8 @@ def test_inf_has_a_place_on_the_axis():
 
 
 def test_a_tuning_shows_its_condition_the_choice_and_the_cost():
-    tuning = ts.tune(ts.Farm(), FOUR_AT_ONCE, "servers=1,2,4", "mean_wait<=2", minimize="setups")
+    farm = ts.Farm(delayed_off=0)
+    tuning = ts.tune(farm, FOUR_AT_ONCE, "servers=1,2,4", "mean_wait<=2", minimize="setups")
     figure = ts.plot(tuning)
     waits, costs = figure.axes
     assert drawn(waits, "Target: ≤ 2").get_ydata() == [2, 2]

@@ -108,7 +108,8 @@ def test_classes_have_bars_and_their_names_stay_text(tmp_path):
 def hopeless():
     """64 jobs of 1 at once wait (64 / servers - 1) / 2 on average."""
     trace = ts.Trace([0] * 64, [1] * 64)
-    return ts.tune(trace, vary="servers=1,16,32,64", require="mean_wait<=1", minimize="setups")
+    farm = ts.Farm(delayed_off=0)
+    return ts.tune(farm, trace, "servers=1,16,32,64", "mean_wait<=1", minimize="setups")
 
 
 def test_a_hopeless_setting_does_not_squeeze_the_decision(hopeless):
@@ -206,7 +207,8 @@ def test_periods_are_drawn_with_the_rota_and_a_service_level_on_an_axis_that_sui
     figure = ts.plot(ts.trace(morning, schedule="09:00=2,10:30=1", within=20, by="1h"))
     level, servers, _ = figure.axes
     assert steps(level, "Service level", [0, HOUR]) == [1, 0.666667]
-    assert 0.5 < level.get_ylim()[0] < 2 / 3 and 1 <= level.get_ylim()[1] < 1.02
+    assert 0.5 < level.get_ylim()[0] < 2 / 3
+    assert 1 <= level.get_ylim()[1] < 1.02
     assert servers.get_ylabel() == "Servers"
     assert np.interp([HOUR - 1, HOUR + 1], *servers.lines[0].get_data()).tolist() == [2, 1]
     assert_legible(figure)

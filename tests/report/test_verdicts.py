@@ -126,7 +126,7 @@ def test_a_verdict_leads_with_the_service_level_that_was_asked_for(cli, call, op
 def test_a_runs_worst_period_is_told_from_the_worst_on_average(cli):
     text = said(cli(f"replicate {CALLS} --servers 20 --by 1h"))
     assert "of jobs in a run's worst period start within 20 s" in text
-    assert "These are averages. A run's own worst period is worse" in text
+    assert "These are of all the runs. Each run's own worst period" in text
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ Classes = Mapping[str, Figures]
 _MOST_PERIODS = 50
 _WORST_PERIODS = 20
 _MOST_CLASS_ROWS = 200
-_WORST_OF_EACH_RUN = "These are averages. A run's own worst period is worse than any of them."
+_WORST_OF_EACH_RUN = "These are of all the runs. Each run's own worst period tends to be worse."
 
 
 def class_tables(
@@ -78,19 +78,13 @@ def period_tables(
     if len(listed) < len(periods):
         notes.append(f"These are the {len(listed)} worst of {len(periods):,} periods.")
     if isinstance(first := many[0]["arrived"], Estimate):
-        notes.append(period_caveat(workload, has_intervals=not math.isnan(first.low)))
-        if not (workload.block or math.isnan(first.low)) and len(periods) > 1:
+        if workload.block:
+            notes.append("These figures are the log's own, so they have no intervals.")
+        elif len(periods) > 1 and not math.isnan(first.low):
             notes.append(_WORST_OF_EACH_RUN)
     headings = ["From", *map(cells.heading, metrics)]
     worst = listed.index(ranked[0]) if len(periods) > 1 else None
     return [Table(title, headings, rows, highlight=worst, note=joined(*notes))]
-
-
-def period_caveat(workload: Workload, *, has_intervals: bool) -> str:
-    if workload.block:
-        return "These figures are the log's own, so they have no intervals."
-    low = "A percentile here is the mean of each run's own, which is low where jobs are few."
-    return low if has_intervals else ""
 
 
 def worst_period(

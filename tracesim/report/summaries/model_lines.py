@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 
 from tracesim.engine.setting import Workload
+from tracesim.engine.warmup import TimedWarmup
 from tracesim.model import Farm, offered_load
 from tracesim.model.farm import ON_DEMAND
 from tracesim.model.jobs import ClientOptions, JobOptions
@@ -228,6 +229,8 @@ def _run(result: FarmResult, varied: Collection[str]) -> str:
     }
     if isinstance(result, StudyResult) and result.is_lengthened:
         parts["end"] += " (lengthened for sound intervals)"
+    if isinstance(result.warmup, TimedWarmup):
+        parts["warmup"] = f"warm-up of {exact_time(result.warmup.time, 's')}"
     if workload.block:
         is_round = float(f"{workload.block:.5g}") == workload.block  # one from `auto` is not
         block = (exact_time if is_round else rough_time)(workload.block, workload.time_unit)

@@ -110,7 +110,8 @@ class Claims:
         if math.isnan(self._mean(key)):
             return f"the {noun(key)} is undefined"
         among = _among(key)
-        if key.startswith(WORST) and getattr(self._figures[key], "half_width", 0) > 0:
+        is_of_runs = getattr(self._figures[key], "half_width", 0) > 0
+        if key.startswith(WORST) and is_of_runs and not _PERCENTILE.fullmatch(name):
             among = " in a run's worst period"  # and not in the one that is worst on average
         served = "served jobs" if unserved_shares([self._figures]) else "jobs"
         if asked := _PERCENTILE.fullmatch(name):
