@@ -47,6 +47,7 @@ class Source:
     is_log: bool = False
     clock: Clock | None = None  # where the arrivals were dates
     has_bare_sizes: bool = False  # numbers that the log gives no unit
+    users: str | None = None  # the column of a load test's users, or "" where it has none
     pool: LoggedPool | None = None  # that wrote the log, where its waits were taken out
 
 

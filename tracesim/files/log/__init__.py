@@ -1,6 +1,6 @@
 """Job logs: a table in any common format, read as people really save it.
 
-    sources → containers → tools → meaning (by way of cells) → joining
+    sources → containers → tools → choosing → meaning (by way of cells) → joining
 
 The rest of this package imports Polars, so it is loaded only when a log is read.
 """

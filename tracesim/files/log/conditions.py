@@ -10,7 +10,7 @@ _CONDITION = re.compile(r"(?s)([^=<>~]+?)(!=|!~|<=|>=|==|=~|[=<>~])(.*)")
 _SAME = {"==": "=", "=~": "~"}
 
 
-class Condition(NamedTuple):
+class RowCondition(NamedTuple):
     column: str
     operator: str
     value: str

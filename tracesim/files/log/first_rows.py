@@ -16,7 +16,7 @@ from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.numbers import NumberReader, epoch_unit
 from tracesim.files.log.cells.parsed import CellReader
 from tracesim.files.log.cells.readers import kind_of
-from tracesim.files.log.table import Table, as_text
+from tracesim.files.log.table import LogTable, as_text
 from tracesim.text.values import SECONDS_IN
 
 _ROWS = 1000
@@ -24,17 +24,17 @@ _SEARCHED = 100  # columns
 _JITTER = 0.002  # seconds by which the lines of several workers may swap
 
 
-class Times(NamedTuple):
+class FirstTimes(NamedTuple):
     kind: Literal["dates", "clock", "numbers"]
     values: Floats  # in seconds, but for plain numbers, and NaN for a cell that has none
 
 
 @dataclass(frozen=True)
 class FirstRows:
-    table: Table
+    table: LogTable
     time_format: str | None = None
     _cells: dict[int, pl.Series] = field(default_factory=dict)
-    _times: dict[int, Times | None] = field(default_factory=dict)
+    _times: dict[int, FirstTimes | None] = field(default_factory=dict)
 
     @property
     def searched(self) -> range:
@@ -56,7 +56,7 @@ class FirstRows:
     def first(self, column: int) -> str:
         return str(next(iter(self.cells(column).head(_ROWS).drop_nulls()), ""))
 
-    def times(self, column: int) -> Times | None:
+    def times(self, column: int) -> FirstTimes | None:
         """A rough reading, to compare columns by. None for a column that mostly holds others."""
         if column not in self._times:
             self._times[column] = self._read_times(column) if self.first(column) else None
@@ -80,7 +80,7 @@ class FirstRows:
             batch = next((one for one in self.table.batches(columns) if len(one.lines)), None)
             self._cells.update(batch.cells if batch else {})
 
-    def _read_times(self, column: int) -> Times | None:
+    def _read_times(self, column: int) -> FirstTimes | None:
         cells = self._cells[column].head(_ROWS)
         sample, readers = cells.drop_nulls(), list[CellReader]()
         kind = kind_of(sample, None)
@@ -98,7 +98,9 @@ class FirstRows:
             return None
         values = np.where(bad, np.nan, ticks.floats())
         if not isinstance(reader, NumberReader):
-            return Times("dates" if getattr(reader, "has_day", False) else "clock", values)
+            return FirstTimes("dates" if getattr(reader, "has_day", False) else "clock", values)
         if unit := epoch_unit(np.nanmax(values), np.nanmax(values)):
-            return Times("dates", np.where(values > 0, values, np.nan) * float(SECONDS_IN[unit]))
-        return Times("numbers", values)
+            return FirstTimes(
+                "dates", np.where(values > 0, values, np.nan) * float(SECONDS_IN[unit])
+            )
+        return FirstTimes("numbers", values)

@@ -9,9 +9,9 @@ import numpy as np
 from tracesim.errors import InputError, quote
 from tracesim.files.log.cells.arithmetic import joined, least, shifted
 from tracesim.files.log.job_columns import for_a_trace
-from tracesim.files.log.meaning import account
-from tracesim.files.log.meaning.jobs import Jobs
-from tracesim.files.log.meaning.scan import Tally
+from tracesim.files.log.meaning import summary
+from tracesim.files.log.meaning.jobs import FileJobs
+from tracesim.files.log.meaning.scan import RowTally
 from tracesim.files.log.meaning.where import reason_of
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import counted
@@ -27,7 +27,7 @@ _MOST_WARNINGS = 12
 
 
 def trace_of(
-    parts: list[Jobs], idle: list[Tally], files: tuple[Path, ...], options: LogOptions
+    parts: list[FileJobs], idle: list[RowTally], files: tuple[Path, ...], options: LogOptions
 ) -> Trace:
     """`idle` has an item for each file with no job."""
     _check_alike(parts)
@@ -61,16 +61,16 @@ def trace_of(
     step = min((part.step for part in parts if part.step), default=None)
     trace = _trace(arrivals, columns, names, step, options)
     clock, about_the_clock = _clock(first, parts, zero, trace, options)
-    tally = sum(idle, sum((part.tally for part in parts), Tally()))
+    tally = sum(idle, sum((part.tally for part in parts), RowTally()))
     name = first.name if len(parts) == 1 else f"{parts[0].name} and {len(parts) - 1:,} more"
     time_unit = "s" if first.is_timed else None
     what = f"the counts of {counted(len(arrivals), 'row')}" if "counts" in columns else None
     reading = [
         f"Read {what or counted(len(arrivals), 'job')} from {name}"
         f"{f', as {first.tool}' if first.tool else ''}.",
-        account.span(trace.expected_span, time_unit),
+        summary.span(trace.expected_span, time_unit),
         *list(dict.fromkeys(text for part in parts for text in part.reading))[:_MOST_WARNINGS],
-        *account.rows_passed_over(tally, name),
+        *summary.rows_passed_over(tally, name),
         *jobs.reading,
         *about_the_clock,
         *_gaps(trace, time_unit),
@@ -84,7 +84,7 @@ def trace_of(
     ]
     if zero < 0 and not first.from_the_first:
         reading.append(f"Every time is {float(-zero):.10g} later than written, so none is below 0.")
-    warnings = [*list(dict.fromkeys(warnings))[:_MOST_WARNINGS], *account.lost_rows(tally, name)]
+    warnings = [*list(dict.fromkeys(warnings))[:_MOST_WARNINGS], *summary.lost_rows(tally, name)]
     trace.source = Source(
         name=name,
         files=files,
@@ -95,12 +95,13 @@ def trace_of(
         clock=clock and clock._replace(has_year=not options.lacks_the_year),
         has_bare_sizes=first.has_bare_sizes,
         pool=jobs.pool,
+        users=first.users,
     )
     return trace
 
 
 def _clock(
-    first: Jobs, parts: list[Jobs], zero: Fraction, trace: Trace, options: LogOptions
+    first: FileJobs, parts: list[FileJobs], zero: Fraction, trace: Trace, options: LogOptions
 ) -> tuple[Clock | None, list[str]]:
     """And anything to say of it. Times of day need none while they count from midnight."""
     if not first.has_clock or not (zero or first.kind.startswith("dates")):
@@ -145,7 +146,7 @@ def _joined(parts: list[Ticks]) -> Ticks:
     return parts[0] if len(parts) == 1 else joined(parts)
 
 
-def _share_codes(parts: list[Jobs], key: str) -> list[str]:
+def _share_codes(parts: list[FileJobs], key: str) -> list[str]:
     """Give a name one code in all the files, and return the names."""
     if len(parts) == 1:
         return parts[0].names[key]
@@ -156,12 +157,12 @@ def _share_codes(parts: list[Jobs], key: str) -> list[str]:
     return list(codes)
 
 
-def _column(parts: list[Jobs], key: str) -> Ticks:
+def _column(parts: list[FileJobs], key: str) -> Ticks:
     """Only a log's own response times can be in some files alone. In the rest, no job waited."""
     return _joined([part.columns.get(key) or part.columns["sizes"] for part in parts])
 
 
-def _check_alike(parts: list[Jobs]) -> None:
+def _check_alike(parts: list[FileJobs]) -> None:
     for one, other in pairwise(parts):
         if one.kind != other.kind:
             raise InputError(
@@ -170,9 +171,9 @@ def _check_alike(parts: list[Jobs]) -> None:
             )
 
 
-def _overlaps(parts: list[Jobs]) -> list[Notice]:
+def _overlaps(parts: list[FileJobs]) -> list[Notice]:
     """Warnings for a file and its copy, and for files that each count from their own start."""
-    seen: dict[tuple[Fraction, int, float], Jobs] = {}
+    seen: dict[tuple[Fraction, int, float], FileJobs] = {}
     for part in parts if len(parts) > 1 else ():
         mark = (part.origin, len(part.arrivals), float(part.arrivals.floats().sum()))
         if (twin := seen.setdefault(mark, part)) is not part:

@@ -52,7 +52,7 @@ _HINTS = {  # of several in one name, the first holds
     meaning: {*meaning.value.split(), *more.split()}
     for meaning, more in {
         Meaning.FINISH: "complete done stopped depart departed exit left disconnect disconnected "
-        "hangup closed resolved checkout discharge",
+        "hangup closed resolved checkout discharge out",
         Meaning.START: "answer answered connected pickup picked seen called dispatched",
         Meaning.ARRIVAL: "initiation initiated enqueue entered entry joined checkin opened",
     }.items()
@@ -97,6 +97,9 @@ def hint_of(name: str) -> Meaning | None:
     words = set(_words(name)[:-1] if unit_in(name) else _words(name))
     if (meaning := meaning_of(name)) or words & {*_OTHER.split()}:
         return meaning
+    if "answer" in words and words & {"to", "speed"}:
+        return Meaning.WAIT
+    plain, words = words, words | {*map("".join, pairwise(_words(name)))}  # as in check-in
     is_length = bool(words & _LASTING or ("to" in words and "agent" not in words))
     is_timed = is_length or bool(words & {"time", "times"} or unit_in(name))
     moment = None if is_length else next((m for m, some in _HINTS.items() if words & some), None)
@@ -106,7 +109,7 @@ def hint_of(name: str) -> Meaning | None:
         return Meaning.WAIT if is_timed or words & _WAITING else None
     if moment:
         return moment
-    if is_timed and words - _FILLER <= _SERVING:
+    if is_timed and plain - _FILLER <= _SERVING:
         return Meaning.SERVICE
     if words & _LASTING - {"delay"} or (is_timed and words & (_SERVING | _WHOLE_STAY)):
         return Meaning.SIZE

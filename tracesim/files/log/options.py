@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from tracesim.errors import InputError, quote, unknown
-from tracesim.files.log.conditions import Condition
+from tracesim.files.log.conditions import RowCondition
 from tracesim.model import kinds
 from tracesim.model.parameters import Kind, parameter, read_fields
 from tracesim.notices import opt
@@ -57,8 +57,8 @@ def _zone(given: object, option: str) -> "tzinfo":
     return zone_named(given, option)
 
 
-def _conditions(given: object, option: str) -> tuple[Condition, ...]:
-    return tuple(map(Condition.parse, given if isinstance(given, list | tuple) else [given]))
+def _conditions(given: object, option: str) -> tuple[RowCondition, ...]:
+    return tuple(map(RowCondition.parse, given if isinstance(given, list | tuple) else [given]))
 
 
 def _text(given: object, option: str) -> str:
@@ -119,7 +119,7 @@ class LogOptions:
     logged_cores: float | None = parameter(
         kinds.number("C"), None, "The cores that those workers shared, for jobs that only compute."
     )
-    where: tuple[Condition, ...] | None = parameter(
+    where: tuple[RowCondition, ...] | None = parameter(
         Kind("COND", _conditions, "str | Sequence[str]", repeats=True),
         None,
         "Keep only rows such as 'status=200'. Also != < <= > >= ~ !~. Repeat it for several.",
@@ -203,7 +203,7 @@ class LogOptions:
         return bool(re.search("%-?[de]", pattern)) and not re.search("%[Yy]", pattern)
 
     @property
-    def conditions(self) -> tuple[Condition, ...]:
+    def conditions(self) -> tuple[RowCondition, ...]:
         return self.where or ()
 
     @property

@@ -12,14 +12,14 @@ from tracesim.files.log.containers.frames import read_frame
 from tracesim.files.log.containers.opening import LogFile, logs_in
 from tracesim.files.log.containers.wrappers import messages_in
 from tracesim.files.log.joining import trace_of
-from tracesim.files.log.meaning.jobs import Jobs, jobs_in
-from tracesim.files.log.meaning.scan import Tally
+from tracesim.files.log.meaning.jobs import FileJobs, jobs_in
+from tracesim.files.log.meaning.scan import RowTally
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import (
-    InDoubtError,
+    AmbiguousError,
+    LogTable,
     NoColumnsError,
     NoJobsError,
-    Table,
     check_rows,
     counted,
 )
@@ -28,7 +28,7 @@ from tracesim.files.log.tools.recognition import known_lines
 from tracesim.notices import Notice
 from tracesim.workload.trace import Trace
 
-_Outcome = Jobs | NoJobsError | NoColumnsError | InDoubtError
+_Outcome = FileJobs | NoJobsError | NoColumnsError | AmbiguousError
 
 
 def read(source: object, options: LogOptions) -> Trace:
@@ -42,20 +42,20 @@ def read(source: object, options: LogOptions) -> Trace:
     outcomes, rows = [], 0
     for path in paths:
         outcomes.append(list(_outcomes(path, options, habits)))
-        rows += sum(len(one.arrivals) for one in outcomes[-1] if isinstance(one, Jobs))
+        rows += sum(len(one.arrivals) for one in outcomes[-1] if isinstance(one, FileJobs))
         check_rows(rows, str(path))
     for at, path in enumerate(paths):  # a later file may have shown how to read an earlier one
-        is_in_doubt = any(isinstance(one, InDoubtError) for one in outcomes[at])
-        if is_in_doubt and path and path.is_file() and len(paths) + len(outcomes[at]) > 2:
+        is_ambiguous = any(isinstance(one, AmbiguousError) for one in outcomes[at])
+        if is_ambiguous and path and path.is_file() and len(paths) + len(outcomes[at]) > 2:
             outcomes[at] = list(_outcomes(path, options, habits))
     found = [one for of_a_file in outcomes for one in of_a_file]
-    parts = [one for one in found if isinstance(one, Jobs)]
+    parts = [one for one in found if isinstance(one, FileJobs)]
     idle = [one for one in found if isinstance(one, NoJobsError)]
     strays = [one for one in found if isinstance(one, NoColumnsError)]
     if strays and not (parts and all(part.tool for part in parts)):
         raise strays[0]
-    for doubt in (one for one in found if isinstance(one, InDoubtError)):
-        raise doubt
+    for question in (one for one in found if isinstance(one, AmbiguousError)):
+        raise question
     if not parts:
         raise max(idle, key=lambda error: error.tally is not None)
     if strays:
@@ -67,7 +67,7 @@ def read(source: object, options: LogOptions) -> Trace:
                 f"Passed over {strays[0].file}{more}, with no job as in {parts[0].tool}.",
             ),
         )
-    tallies = [one.tally if isinstance(one.tally, Tally) else Tally() for one in idle]
+    tallies = [one.tally if isinstance(one.tally, RowTally) else RowTally() for one in idle]
     files = tuple(path or Path("/dev/stdin") for path in paths)  # which leads to a redirected file
     return trace_of(parts, tallies, files, options)
 
@@ -77,11 +77,11 @@ def _outcomes(path: Path | None, options: LogOptions, habits: Habits) -> Iterato
         for log in logs:
             try:
                 yield jobs_in(_table(log, options), options, habits)
-            except (NoJobsError, NoColumnsError, InDoubtError) as error:
+            except (NoJobsError, NoColumnsError, AmbiguousError) as error:
                 yield error.with_traceback(None)
 
 
-def _table(log: LogFile, options: LogOptions) -> Table:
+def _table(log: LogFile, options: LogOptions) -> LogTable:
     """A collector's table gives way to a known tool's lines in it, which have their own times."""
     known = known_lines(options)
     outer, table = open_table(log, options, known), None

@@ -42,7 +42,7 @@ class NoColumnsError(InputError):
         return error
 
 
-class InDoubtError(InputError):
+class AmbiguousError(InputError):
     """A file can be read two ways, and another file of the same log may show which."""
 
 
@@ -67,13 +67,13 @@ class Known(NamedTuple):
     users: str | None = None  # of a load test: their column's name, or "" where it has none
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: list[str]
 
 
 @dataclass(frozen=True)
-class Batch:
+class RowBatch:
     """Some rows of the columns that were asked for, without blank rows and comments."""
 
     lines: Ints
@@ -86,21 +86,29 @@ class Batch:
 
     @classmethod
     def of_rows(
-        cls, rows: Sequence[Row], columns: Iterable[int], faults: dict[int, str], comments: int = 0
-    ) -> "Batch":
+        cls,
+        rows: Sequence[TextRow],
+        columns: Iterable[int],
+        faults: dict[int, str],
+        comments: int = 0,
+    ) -> "RowBatch":
         return cls._of(rows, {at: at for at in columns}, faults, comments)
 
     @classmethod
     def of_picked(
-        cls, rows: Sequence[Row], columns: Iterable[int], faults: dict[int, str], comments: int = 0
-    ) -> "Batch":
+        cls,
+        rows: Sequence[TextRow],
+        columns: Iterable[int],
+        faults: dict[int, str],
+        comments: int = 0,
+    ) -> "RowBatch":
         """From rows that have only the cells of `columns`."""
         return cls._of(rows, {at: place for place, at in enumerate(columns)}, faults, comments)
 
     @classmethod
     def _of(
-        cls, rows: Sequence[Row], places: dict[int, int], faults: dict[int, str], comments: int
-    ) -> "Batch":
+        cls, rows: Sequence[TextRow], places: dict[int, int], faults: dict[int, str], comments: int
+    ) -> "RowBatch":
         cells = {
             column: pl.Series(
                 [row[at] or None if at < len(row) else None for _, row in rows], dtype=pl.String
@@ -111,10 +119,10 @@ class Batch:
 
 
 @dataclass(frozen=True)
-class Table:
+class LogTable:
     name: str
     headers: list[str]  # "" for a column without a name
-    batches: Callable[[Sequence[int]], Iterator[Batch]]
+    batches: Callable[[Sequence[int]], Iterator[RowBatch]]
     place: str = "line"  # what the format calls the place of a row
     remarks: tuple[str, ...] = ()  # sentences for the summary
     suggests_decimal_comma: bool = False

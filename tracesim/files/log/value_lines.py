@@ -5,18 +5,18 @@ import polars as pl
 
 from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.readers import Habits, Role
-from tracesim.files.log.meaning.columns import Columns
+from tracesim.files.log.choosing.columns import Columns
 from tracesim.files.log.meaning.scan import scan
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Batch, Table
+from tracesim.files.log.table import LogTable, RowBatch
 from tracesim.text.columns import Lines
 from tracesim.times.ticks import Ticks
 
 
 def parse_times(lines: Lines, *, are_moments: bool, time_format: str | None) -> Ticks:
     """Seconds. Dates count from the first."""
-    batch = Batch(np.array(lines.line_numbers), {0: pl.Series(lines.texts, dtype=pl.String)})
-    table = Table(str(lines.path), [""], lambda _: iter([batch]), is_log=False)
+    batch = RowBatch(np.array(lines.line_numbers), {0: pl.Series(lines.texts, dtype=pl.String)})
+    table = LogTable(str(lines.path), [""], lambda _: iter([batch]), is_log=False)
     pattern = Columns(table, time_format).format_for(0, None) if are_moments else None
     rows = scan(table, {0: Role(are_moments, None, None, pattern)}, LogOptions(), Habits())
     ticks = rows.values[0]

@@ -20,7 +20,7 @@ from tracesim.files.log.cells.parsed import (
     fraction_in_nanoseconds,
     hour_of_day,
 )
-from tracesim.files.log.table import InDoubtError, Table, as_text
+from tracesim.files.log.table import AmbiguousError, LogTable, as_text
 from tracesim.notices import opt
 from tracesim.times.ticks import Ticks
 from tracesim.times.zones import QUARTER, Offset
@@ -163,16 +163,16 @@ def each_quarter(cells: pl.Series, parsed: Parsed, bad: NDArray[np.bool_]) -> pl
     return cells.gather(rows[firsts[np.unique(quarters[firsts], return_index=True)[1]]])
 
 
-def find_order(table: Table, columns: Sequence[int]) -> str | None:
+def find_order(table: LogTable, columns: Sequence[int]) -> str | None:
     """DAY_FIRST or MONTH_FIRST for dates such as 03/04/2026, reading on until a day shows which."""
-    doubt, is_dotted = None, True
+    question, is_dotted = None, True
     for batch in table.batches(columns):
         for at, cells in batch.cells.items():
             if cells.dtype != pl.String or not (fits := cells.str.contains(DAY_FIRST)).any():
                 continue
             first = fits.arg_true()[0]
             where, text = table.where(batch.lines[first], at), cells[first]
-            doubt = doubt or _two_orders(where, text)
+            question = question or _two_orders(where, text)
             is_dotted &= bool(_DOTTED.match(text))
             fields = _fields(cells.filter(fits), DAY_FIRST).select("day", "month", "year")
             one, other, _ = fields.cast(pl.Int64)
@@ -185,18 +185,18 @@ def find_order(table: Table, columns: Sequence[int]) -> str | None:
                 )
             if (one > 12).any():
                 return DAY_FIRST
-        if doubt is None:
+        if question is None:
             return None
-    if doubt and not is_dotted:  # those who write dots put the day first
-        raise doubt
-    return DAY_FIRST if doubt else None
+    if question and not is_dotted:  # those who write dots put the day first
+        raise question
+    return DAY_FIRST if question else None
 
 
-def _two_orders(where: str, text: str) -> InDoubtError:
+def _two_orders(where: str, text: str) -> AmbiguousError:
     found = re.search(r"[0-9]+([^0-9]+)[0-9]+([^0-9]+)([0-9]+)", text)
     one, other, year = found.groups() if found else ("/", "/", "2026")
     rest = other + ("%Y" if len(year) == 4 else "%y")
-    return InDoubtError(
+    return AmbiguousError(
         f"{where}: {quote(text)} could have the day or the month first, and no day is above 12.",
         f"Add {opt.time_format(f'%d{one}%m{rest}')} or {opt.time_format(f'%m{one}%d{rest}')}.",
     )

@@ -8,7 +8,7 @@ import polars as pl
 
 from tracesim import limits
 from tracesim.files.log.cells.parsed import Parsed
-from tracesim.files.log.table import InDoubtError, Table
+from tracesim.files.log.table import AmbiguousError, LogTable
 from tracesim.notices import opt
 from tracesim.text import numerals
 from tracesim.text.columns import DIGITS_IN_A_DOUBLE, MOST_EXACT_DECIMALS
@@ -60,13 +60,13 @@ class NumberReader:
         return cells.to_frame().select(pl.when(fits).then(plain)).to_series()
 
 
-def find_decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
+def find_decimal_mark(table: LogTable, columns: Sequence[int]) -> str | None:
     """The mark that the numbers show, reading on for as long as it is in doubt.
 
     1.234 has a decimal point unless something suggests otherwise, but 1,234 is always in doubt.
     """
-    doubtful_marks = [",", "."] if table.suggests_decimal_comma else [","]
-    doubt = None
+    unsure_marks = [",", "."] if table.suggests_decimal_comma else [","]
+    question = None
     for batch in table.batches(columns):
         for at, cells in batch.cells.items():
             if cells.dtype != pl.String:
@@ -76,14 +76,14 @@ def find_decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
             point, comma = (cells.str.contains(numerals.NUMBER[mark]) for mark in ".,")
             if (telling := point != comma).any():
                 return "." if 2 * (telling & point).sum() >= telling.sum() else ","
-            in_doubt = point & cells.str.contains_any(doubtful_marks)
-            if doubt is None and in_doubt.any():
-                first = in_doubt.arg_true()[0]
-                doubt = numerals.two_readings(table.where(batch.lines[first], at), cells[first])
-        if doubt is None:
+            is_ambiguous = point & cells.str.contains_any(unsure_marks)
+            if question is None and is_ambiguous.any():
+                first = is_ambiguous.arg_true()[0]
+                question = numerals.two_readings(table.where(batch.lines[first], at), cells[first])
+        if question is None:
             return None
-    if doubt:
-        raise InDoubtError(doubt.fact, doubt.advice)
+    if question:
+        raise AmbiguousError(question.fact, question.advice)
     return None
 
 

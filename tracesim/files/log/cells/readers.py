@@ -15,7 +15,7 @@ from tracesim.files.log.cells.labels import LabelReader
 from tracesim.files.log.cells.numbers import NumberReader, find_decimal_mark
 from tracesim.files.log.cells.parsed import CellReader
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import InDoubtError, Table
+from tracesim.files.log.table import AmbiguousError, LogTable
 from tracesim.notices import opt
 from tracesim.text import numerals
 
@@ -50,7 +50,7 @@ class Habits:
 
 
 def choose_readers(
-    table: Table,
+    table: LogTable,
     roles: Mapping[int, Role],
     samples: dict[int, pl.Series],
     options: LogOptions,
@@ -89,14 +89,14 @@ def choose_readers(
 
 
 def _shown(
-    find: Callable[[Table, list[int]], str | None],
-    table: Table,
+    find: Callable[[LogTable, list[int]], str | None],
+    table: LogTable,
     columns: list[int],
     usual: str | None,
 ) -> str | None:
     try:
         return find(table, columns) if columns else None
-    except InDoubtError:
+    except AmbiguousError:
         if usual is None:
             raise
         return usual

@@ -22,7 +22,7 @@ from tracesim.files.log.containers.text.swf import is_swf, read_swf
 from tracesim.files.log.containers.text.w3c import read_w3c
 from tracesim.files.log.containers.wrappers import out_of_docker, out_of_quotes, without_prefixes
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import NoJobsError, Table
+from tracesim.files.log.table import LogTable, NoJobsError
 
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old or locked Excel workbook. Save it as plain xlsx or as CSV",
@@ -43,7 +43,7 @@ _OTHER_TEXTS = {
 }
 
 
-def open_table(log: LogFile, options: LogOptions, known: Collection[LinePattern]) -> Table:
+def open_table(log: LogFile, options: LogOptions, known: Collection[LinePattern]) -> LogTable:
     """`known` are the kinds of line to look for in text that has no header."""
     start = next(log.chunks(), b"")[:8]
     for signature, what in _OTHER_FORMATS.items():
@@ -79,7 +79,7 @@ def _head(log: LogFile) -> str:
 
 def _text_table(
     log: LogFile, head: str, options: LogOptions, known: Collection[LinePattern]
-) -> Table:
+) -> LogTable:
     if options.pattern:
         return read_patterned(log, users_pattern(options.pattern))
     if is_json_lines(head):

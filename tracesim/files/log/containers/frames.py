@@ -13,7 +13,7 @@ import polars as pl
 from tracesim.errors import InputError, quote
 from tracesim.files.log.cells.parsed import PER_SECOND
 from tracesim.files.log.containers.opening import LogFile
-from tracesim.files.log.table import Batch, Table, check_rows, narrowed, trimmed
+from tracesim.files.log.table import LogTable, RowBatch, check_rows, narrowed, trimmed
 from tracesim.text import numerals
 
 _FRAME = "the frame"
@@ -21,14 +21,14 @@ _ROWS_AT_ONCE = 1 << 21
 _FARTHEST_DAY = 700_000  # from 1970
 
 
-def read_parquet(log: LogFile) -> Table:
+def read_parquet(log: LogFile) -> LogTable:
     log.stream.seek(0)
     is_on_disk = hasattr(getattr(log.stream, "raw", None), "closefd")  # unlike a tar's member
     with _explaining_damage(log.name):
         return _table(log.name, pl.scan_parquet(log.stream if is_on_disk else log.stream.read()))
 
 
-def read_frame(frame: Any) -> Table:
+def read_frame(frame: Any) -> LogTable:
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         with _explaining_damage(_FRAME):
             return _table(_FRAME, frame.lazy())
@@ -40,26 +40,28 @@ def read_frame(frame: Any) -> Table:
             columns.append((str(name or "time"), index.to_series()))
     check_rows(len(frame), _FRAME)
 
-    def batches(wanted: Sequence[int]) -> Iterator[Batch]:
+    def batches(wanted: Sequence[int]) -> Iterator[RowBatch]:
         cells = {at: _plain(_from_pandas(columns[at][1]), _FRAME) for at in wanted}
-        yield Batch(np.arange(1, len(frame) + 1), cells)
+        yield RowBatch(np.arange(1, len(frame) + 1), cells)
 
-    return Table(_FRAME, [" ".join(name.split()) for name, _ in columns], batches, place="row")
+    return LogTable(_FRAME, [" ".join(name.split()) for name, _ in columns], batches, place="row")
 
 
-def _table(name: str, frame: pl.LazyFrame) -> Table:
+def _table(name: str, frame: pl.LazyFrame) -> LogTable:
     headers = frame.collect_schema().names()
     rows = frame.select(pl.len()).collect().item()
     check_rows(rows, name)
-    return Table(name, headers, partial(_batches, name, frame, rows), place="row")
+    return LogTable(name, headers, partial(_batches, name, frame, rows), place="row")
 
 
-def _batches(name: str, frame: pl.LazyFrame, rows: int, columns: Sequence[int]) -> Iterator[Batch]:
+def _batches(
+    name: str, frame: pl.LazyFrame, rows: int, columns: Sequence[int]
+) -> Iterator[RowBatch]:
     for first in range(0, rows, _ROWS_AT_ONCE):
         with _explaining_damage(name):
             part = frame.select(pl.nth(columns)).slice(first, _ROWS_AT_ONCE).collect()
         cells = {at: _plain(found, name) for at, found in zip(columns, part, strict=True)}
-        yield Batch(np.arange(first + 1, first + 1 + part.height), cells)
+        yield RowBatch(np.arange(first + 1, first + 1 + part.height), cells)
 
 
 def _from_pandas(column: Any) -> pl.Series:

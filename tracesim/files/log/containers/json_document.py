@@ -10,7 +10,7 @@ from tracesim.files.log.containers import json_lines, spans
 from tracesim.files.log.containers.opening import LogFile
 from tracesim.files.log.names import Meaning, hint_of, meaning_of
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Batch, NoJobsError, Row, Table
+from tracesim.files.log.table import LogTable, NoJobsError, RowBatch, TextRow
 from tracesim.notices import opt
 
 _START = re.compile(
@@ -31,22 +31,22 @@ def is_document(head: str) -> bool:
     return spans.has_spans(head) or not json_lines.has_an_object_a_line(head)
 
 
-def read_json_document(log: LogFile, options: LogOptions) -> Table:
+def read_json_document(log: LogFile, options: LogOptions) -> LogTable:
     key, items = _choose_array(_values(log, options), log.name, options)
     keys = list(json_lines.paths_in(items))
     if not keys:
         raise NoJobsError(f"{log.name} has no jobs. A log has an object for each job.")
 
-    def batches(columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(columns: Sequence[int]) -> Iterator[RowBatch]:
         for first in range(0, len(items), _ITEMS_AT_ONCE):
             part = list(enumerate(items[first : first + _ITEMS_AT_ONCE], first + 1))
             faults = {at: "is not an object" for at, item in part if not isinstance(item, dict)}
-            rows = [Row(at, json_lines.cells_of(item, keys, columns)) for at, item in part]
-            yield Batch.of_picked(rows, columns, faults)
+            rows = [TextRow(at, json_lines.cells_of(item, keys, columns)) for at, item in part]
+            yield RowBatch.of_picked(rows, columns, faults)
 
     remarks = (f"The array is under {quote(key)}.",) if key else ()
     headers = [""] * len(keys) if keys == _numbers(len(keys)) else keys
-    return Table(log.name, headers, batches, place="item", remarks=remarks)
+    return LogTable(log.name, headers, batches, place="item", remarks=remarks)
 
 
 def _values(log: LogFile, options: LogOptions) -> list[Any]:

@@ -16,7 +16,7 @@ from tracesim.files.log.containers.opening import LogFile, for_polars, is_usual
 from tracesim.files.log.containers.text.header import COMMENT
 from tracesim.files.log.names import Meaning, meaning_of
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import NOT_JSON, Batch, Row, Table, count_lines, trimmed
+from tracesim.files.log.table import NOT_JSON, LogTable, RowBatch, TextRow, count_lines, trimmed
 from tracesim.text import numerals
 
 Paths = dict[str, tuple[str, ...]]  # by a column's name, the keys that lead to it
@@ -50,7 +50,7 @@ def has_an_object_a_line(head: str) -> bool:
     return True
 
 
-def read_json_lines(log: LogFile, head: str, options: LogOptions) -> Table:
+def read_json_lines(log: LogFile, head: str, options: LogOptions) -> LogTable:
     records = [*map(_object, _first_lines(head))]
     paths = paths_in(records)
     if not any(meaning_of(name) is Meaning.SERVICE for name in paths):
@@ -66,7 +66,7 @@ def read_json_lines(log: LogFile, head: str, options: LogOptions) -> Table:
     def as_written(column: int) -> pl.Series:
         return trimmed(pl.Series([cells_of(record, keys, [column])[0] for record in records]))
 
-    return Table(log.name, keys, batches, as_written=as_written)
+    return LogTable(log.name, keys, batches, as_written=as_written)
 
 
 def decoder_for(text: str, options: LogOptions) -> json.JSONDecoder:
@@ -100,7 +100,7 @@ def _of_each_shape(head: str) -> list[str]:
 
 def _batches(
     log: LogFile, paths: Paths, decoder: json.JSONDecoder, columns: Sequence[int]
-) -> Iterator[Batch]:
+) -> Iterator[RowBatch]:
     keys = list(paths)
     wanted = {at: paths[keys[at]] for at in columns}
     comments = 0
@@ -110,7 +110,7 @@ def _batches(
         yield tidy or _untidy(block, line, keys, columns, decoder)
 
 
-def _tidy(block: bytes, line: int, wanted: dict[int, tuple[str, ...]]) -> Batch | None:
+def _tidy(block: bytes, line: int, wanted: dict[int, tuple[str, ...]]) -> RowBatch | None:
     """The block at Polars' speed, if each of its lines is an object."""
     if for_polars(block)[1]:
         return None
@@ -129,7 +129,7 @@ def _tidy(block: bytes, line: int, wanted: dict[int, tuple[str, ...]]) -> Batch 
     is_empty = np.logical_and.reduce([column.is_null().to_numpy() for column in cells.values()])
     if frame.height != count_lines(block) or is_empty.any() or b"\\uff1" in block:
         return None
-    return Batch(np.arange(line, line + frame.height), cells)
+    return RowBatch(np.arange(line, line + frame.height), cells)
 
 
 def _schema(paths: list[tuple[str, ...]]) -> dict[str, Any]:
@@ -141,7 +141,7 @@ def _schema(paths: list[tuple[str, ...]]) -> dict[str, Any]:
 
 def _untidy(
     block: bytes, first: int, keys: list[str], columns: Sequence[int], decoder: json.JSONDecoder
-) -> Batch:
+) -> RowBatch:
     rows, faults, comments = [], {}, 0
     for line, text in enumerate(block.decode().split("\n"), first):
         if COMMENT.match(text):
@@ -150,8 +150,8 @@ def _untidy(
             if (record := _object(text, decoder)) is None:
                 is_damaged = '{"' in text or '":' in text or text.lstrip().startswith("{")
                 faults[line] = "is not one whole JSON object" if is_damaged else NOT_JSON
-            rows.append(Row(line, cells_of(record, keys, columns)))
-    return Batch.of_picked(rows, columns, faults, comments)
+            rows.append(TextRow(line, cells_of(record, keys, columns)))
+    return RowBatch.of_picked(rows, columns, faults, comments)
 
 
 def _object(text: str, decoder: json.JSONDecoder = _AS_WRITTEN) -> dict[str, Any] | None:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 _NESTS = ("batches", "resourceSpans", "scopeSpans", "instrumentationLibrarySpans", "spans")
-_SIGN = re.compile(r'(?s)"(?:resourceSpans|scopeSpans|spans)"\s*:\s*\[.*?"spanI[dD]"')
+_SIGNS = (re.compile(r'"spans"\s*:\s*\['), re.compile('"spanI[dD]"'))
 
 
 def has_spans(head: str) -> bool:
-    return bool(_SIGN.search(head, 0, 1 << 14))
+    return all(sign.search(head, 0, 1 << 16) for sign in _SIGNS)
 
 
 def spans_of(values: list[Any]) -> list[dict[str, Any]]:
@@ -32,7 +32,8 @@ def _spans(value: Any, around: dict[str, Any], under: str) -> Iterator[dict[str,
 
 
 def _flat(span: dict[str, Any], around: dict[str, Any]) -> dict[str, Any]:
-    parents = [one.get("spanID") for one in _objects(span.get("references"))]
+    references = _objects(span.get("references"))
+    parents = [one.get("spanID") for one in references if one.get("traceID") == span.get("traceID")]
     flat = {key: value for key, value in span.items() if not isinstance(value, list)}
     flat["parentSpanId"] = flat.pop("parentSpanID", None) or flat.get("parentSpanId")
     flat["parentSpanId"] = flat["parentSpanId"] or next(iter(parents), None)

@@ -14,14 +14,14 @@ from tracesim.files.log.containers import workbook_parts
 from tracesim.files.log.containers.opening import LogFile
 from tracesim.files.log.containers.text.header import (
     TOTAL_FAULT,
-    Layout,
+    TextLayout,
     find_layout,
     is_comment,
     is_total,
     looks_like_a_job,
 )
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Batch, Row, Table, narrowed, trimmed
+from tracesim.files.log.table import LogTable, RowBatch, TextRow, narrowed, trimmed
 from tracesim.notices import opt
 from tracesim.text import numerals
 
@@ -32,7 +32,7 @@ _MANY_DECIMALS = r"^[0-9]+\.[0-9]{4,9}$"
 _DAMAGE = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 
 
-def read_workbook(log: LogFile, options: LogOptions) -> Table:
+def read_workbook(log: LogFile, options: LogOptions) -> LogTable:
     try:
         with zipfile.ZipFile(log.stream) as archive:
             workbook_parts.check_size(archive, log.name)
@@ -44,7 +44,7 @@ def read_workbook(log: LogFile, options: LogOptions) -> Table:
             f"{log.name} is not a whole xlsx workbook. Save it again, as xlsx or CSV."
         ) from None
 
-    def batches(columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(columns: Sequence[int]) -> Iterator[RowBatch]:
         for at in uncalculated.intersection(columns):
             raise InputError(
                 f"{table.whole(at)}: its formulas were never calculated.",
@@ -53,7 +53,9 @@ def read_workbook(log: LogFile, options: LogOptions) -> Table:
         return sheet.batches(columns)
 
     remarks = (f"The table is on sheet {quote(sheet.name)}.", *sheet.layout.remarks)
-    table = Table(log.name, sheet.layout.headers, batches, "row", remarks, units=sheet.layout.units)
+    table = LogTable(
+        log.name, sheet.layout.headers, batches, "row", remarks, units=sheet.layout.units
+    )
     return table
 
 
@@ -61,9 +63,9 @@ def read_workbook(log: LogFile, options: LogOptions) -> Table:
 class _Sheet:
     name: str
     cells: pl.DataFrame
-    layout: Layout
+    layout: TextLayout
 
-    def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, columns: Sequence[int]) -> Iterator[RowBatch]:
         rows = self.cells.slice(self.layout.first_line - 1)
         kept = rows.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
         comments = np.array(
@@ -79,7 +81,7 @@ class _Sheet:
             for line in (np.flatnonzero(comments) + self.layout.first_line).tolist()
             if looks_like_a_job(self._row(line), self.cells.width, columns)
         ]
-        yield Batch(lines, cells, faults, int(comments.sum()), hidden)
+        yield RowBatch(lines, cells, faults, int(comments.sum()), hidden)
 
     def _row(self, line: int) -> list[str]:
         return [cell or "" for cell in self.cells.row(line - 1)]
@@ -121,7 +123,9 @@ def _load(book: fastexcel.ExcelReader, title: str, options: LogOptions) -> _Shee
         # Only cells that are not text have a truth value.
         truths = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
         cells = pl.DataFrame(map(_apart_from_text, cells, truths))
-    rows = (Row(at, [cell or "" for cell in row]) for at, row in enumerate(cells.iter_rows(), 1))
+    rows = (
+        TextRow(at, [cell or "" for cell in row]) for at, row in enumerate(cells.iter_rows(), 1)
+    )
     layout = find_layout(rows, options)
     return _Sheet(title, cells, layout) if layout.headers else None
 

@@ -10,7 +10,7 @@ import polars as pl
 from tracesim.files.log.containers.opening import LogFile, lines_of
 from tracesim.files.log.names import Meaning, folded, meaning_of
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Table, as_text
+from tracesim.files.log.table import LogTable, as_text
 
 _OF_DOCKER = re.compile(r'\s*\{"log": ?".*", ?"stream": ?"std(?:out|err)",')
 _BEFORE_AN_OBJECT = r'^[^{]+(\{".*\})\s*$'
@@ -33,7 +33,7 @@ class _Unwrapped(LogFile):
 
 @dataclass(frozen=True)
 class _Column(LogFile):
-    table: Table
+    table: LogTable
     column: int
 
     def blocks(self) -> Iterator[bytes]:
@@ -50,7 +50,7 @@ class _Column(LogFile):
                 yield f"{lines.str.join(chr(10)).item()}\n".encode()
 
 
-def messages_in(table: Table, log: LogFile, options: LogOptions) -> LogFile | None:
+def messages_in(table: LogTable, log: LogFile, options: LogOptions) -> LogFile | None:
     """The lines that CloudWatch, the journal or the like collected in a table with no sizes."""
     names = [*map(folded, table.headers)]
     found = [at for at, name in enumerate(names) if name in _MESSAGES]

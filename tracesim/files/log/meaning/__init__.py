@@ -1,1 +1,1 @@
-"""From a table to jobs: which rows and columns they are, and in what units."""
+"""From the chosen columns to jobs: their units, their waits, and what to say of them."""

@@ -14,11 +14,10 @@ from tracesim.errors import InputError
 from tracesim.files.log import names
 from tracesim.files.log.cells.arithmetic import scaled
 from tracesim.files.log.containers.text.header import TOTAL, TOTAL_FAULT
-from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.sieves import Sieve, sifted
-from tracesim.files.log.table import Batch, Reason, Table, as_text
+from tracesim.files.log.row_filters import RowFilter, filtered
+from tracesim.files.log.table import LogTable, Reason, RowBatch, as_text
 from tracesim.notices import Notice, opt
 from tracesim.text.values import SECONDS_IN
 from tracesim.times.ticks import Ticks
@@ -32,10 +31,10 @@ _KINDS = {"rate": "rates that hold for each row", "running": "running totals"}
 _FEW_RISES, _MANY_RISES = 3, 12
 
 
-def as_a_report(table: Table) -> Table:
+def as_a_report(table: LogTable) -> LogTable:
     """With 08:00-08:30 as its start, and without the rows of totals."""
 
-    def batches(columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(columns: Sequence[int]) -> Iterator[RowBatch]:
         for batch in table.batches(columns):
             faults = {line: why for line, why in batch.faults.items() if why != TOTAL_FAULT}
             cells = {at: _starts(column) for at, column in batch.cells.items()}
@@ -43,19 +42,12 @@ def as_a_report(table: Table) -> Table:
 
     labels = list(range(min(len(table.headers), 2)))
 
-    def totals(batch: Batch) -> Iterator[tuple[Reason, np.ndarray]]:
+    def totals(batch: RowBatch) -> Iterator[tuple[Reason, np.ndarray]]:
         for at in labels:
             is_total = as_text(batch.cells[at]).str.contains(f"^(?:{TOTAL})$")
             yield Reason("total"), is_total.fill_null(False).to_numpy()
 
-    return sifted(replace(table, batches=batches), [Sieve(labels, totals)])
-
-
-def unit_named(columns: Columns, column: int) -> str | None:
-    """The unit of a column that is called hour or minute, and holds numbers."""
-    name = names.folded(columns.table.headers[column]).removesuffix("ofday")
-    is_a_number = columns.first(column).isdigit() and not columns.time_format
-    return names.UNIT_WORDS.get(name) if len(name) > 2 and is_a_number else None
+    return filtered(replace(table, batches=batches), [RowFilter(labels, totals)])
 
 
 def in_sequence(rows: Rows, column: int, times: Ticks, are_times_of_day: bool) -> Ticks:

@@ -1,4 +1,4 @@
-"""One table's rows as jobs, with an account of how they were read."""
+"""One table's rows as jobs, with a summary of how they were read."""
 
 import copy
 from dataclasses import dataclass, field, replace
@@ -12,17 +12,19 @@ from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.labels import LabelReader
 from tracesim.files.log.cells.numbers import NumberReader
 from tracesim.files.log.cells.readers import Habits, Role
-from tracesim.files.log.job_columns import Holds, filled
-from tracesim.files.log.meaning import account, counts, doubts, recorded_waits
-from tracesim.files.log.meaning.choice import Choice, choose_columns
-from tracesim.files.log.meaning.columns import Columns
-from tracesim.files.log.meaning.other_rows import without_other_rows
-from tracesim.files.log.meaning.scan import Rows, Tally, scan
+from tracesim.files.log.choosing.choice import Choice, choose_columns
+from tracesim.files.log.choosing.columns import Columns
+from tracesim.files.log.choosing.other_rows import without_other_rows
+from tracesim.files.log.choosing.roles import roles_of
+from tracesim.files.log.job_columns import filled
+from tracesim.files.log.meaning import counts, recorded_waits, summary
+from tracesim.files.log.meaning.disguises import refuse_disguised_moments
+from tracesim.files.log.meaning.scan import Rows, RowTally, scan
 from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit, unit_of
+from tracesim.files.log.meaning.warnings import hidden_rows, midnight, of_bare_sizes, of_the_columns
 from tracesim.files.log.meaning.where import kept_rows
-from tracesim.files.log.names import unit_in
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Table
+from tracesim.files.log.table import LogTable
 from tracesim.files.log.waits.stamps import WholeSeconds, whole_seconds
 from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
@@ -34,7 +36,7 @@ _LAST_DAY = 4.2e9
 
 
 @dataclass
-class Jobs:
+class FileJobs:
     """In the order of the file's rows."""
 
     name: str
@@ -53,13 +55,13 @@ class Jobs:
     whole_seconds: WholeSeconds | None
     columns: dict[str, Ticks]  # "sizes" and the keys of `Trace.columns`, where the log has them
     names: dict[str, list[str]]  # of the codes, for those of the columns that hold names
-    tally: Tally
+    tally: RowTally
     reading: list[str]
     warnings: list[Notice]
     disorder: list[Notice] = field(default_factory=list)
 
 
-def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
+def jobs_in(table: LogTable, options: LogOptions, habits: Habits) -> FileJobs:
     if options.count_column is not None:
         table = counts.as_a_report(table)
     whole, table = table, kept_rows(table, options, habits)
@@ -68,7 +70,7 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
     table = without_other_rows(columns, choice, options)
     if choice.date is None and not options.gaps and columns.is_time_of_day(choice.arrival):
         columns.refuse_unread_days(choice.arrival)
-    roles = _roles(columns, choice, options)
+    roles = roles_of(columns, choice, options)
     rows = scan(table, roles, options, habits, choice.arrival if options.gaps else None)
     units = {at: unit_of(rows, at, role) for at, role in roles.items()}
     guesses = _check_plain_numbers(rows, columns, choice, roles, units, options)
@@ -78,10 +80,7 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         _put_in_zone(rows, choice, units, options.timezone)
     _drop_backwards(rows, choice, units)
     offset = _utc_offset(rows, choice.arrival, unit)
-    warnings = [*table.warnings, *choice.warnings, *account.unit_warnings(rows, choice, units)]
-    warnings += account.unused_options(rows, choice, units, options)
-    warnings += account.coarse_stamps(rows, choice, unit, offset, options)
-    warnings += [*guesses, *doubts.of_wide_jobs(table)]
+    warnings = [*of_the_columns(rows, choice, units, offset, options), *guesses]
     stamps = rows.values[choice.arrival], rows.samples[choice.arrival]
     is_dated = unit.is_calendar or unit.described == TIMES_OF_DAY or table.epoch is not None
     rounded = whole_seconds(*stamps, mark_ends=choice.lead is not None) if is_dated else None
@@ -103,7 +102,7 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
         seconds = (step or usual_step(arrivals)) if unit.name else None
         found["counts"], said = counts.by_row(rows, choice.counts, arrivals, seconds, options)
         warnings += said
-    jobs = Jobs(
+    jobs = FileJobs(
         table.name,
         table.tool,
         kind,
@@ -125,66 +124,16 @@ def jobs_in(table: Table, options: LogOptions, habits: Habits) -> Jobs:
             if isinstance(reader := rows.readers[at], LabelReader)
         },
         tally=rows.tally,
-        reading=account.columns_used(table, choice, units, options),
-        warnings=[*warnings, *account.hidden_rows(rows)],
+        reading=summary.columns_used(table, choice, units, options),
+        warnings=[*warnings, *hidden_rows(rows)],
     )
     if not options.gaps and (early := arrivals.counts[1:] < arrivals.counts[:-1]).any():
-        jobs.disorder.append(account.sorted_rows(rows, early))
+        jobs.disorder.append(summary.sorted_rows(rows, early))
         # A tool writes each line as its job ends, so that is the order to expect.
-        if table.tool is None and choice.lead is None:
+        if table.tool is None and choice.lead is None and not columns.has_messages:
             jobs.warnings += jobs.disorder
-        jobs.warnings += account.midnight(unit, choice, arrivals)
+        jobs.warnings += midnight(unit, choice, arrivals)
     return jobs
-
-
-def _roles(columns: Columns, choice: Choice, options: LogOptions) -> dict[int, Role]:
-    unit, stated = options.arrival_unit, columns.table.units
-    if choice.finish is not None and options.service_unit:
-        if unit not in (None, options.service_unit) and choice.start == choice.arrival:
-            raise InputError(
-                f"The sizes are finish minus arrival, so {opt.arrival_unit} and {opt.service_unit} "
-                f"must agree. Give only {opt.arrival_unit}."
-            )
-        unit = unit or options.service_unit
-
-    def moment(at: int, unit: str | None) -> Role:
-        # Beside a date or a count, 8:15 can only be hours and minutes.
-        is_time = (choice.date, choice.counts) != (None, None) and columns.is_time_of_day(at)
-        unit = "m" if is_time and (choice.date is not None or not unit) else unit
-        return Role(True, unit, opt.arrival_unit, columns.format_for(at, choice.date))
-
-    others = (choice.date, choice.start, choice.finish)
-    of_sizes = options.service_unit if choice.finish is not None else None
-    roles = {at: moment(at, of_sizes or unit) for at in others if at is not None}
-    if choice.lead is not None:
-        roles[choice.lead] = Role(False, None, opt.service_unit)
-    if choice.service is not None:
-        roles[choice.service] = Role(False, options.service_unit, opt.service_unit)
-    if choice.wait is not None:
-        given = options.service_unit or (unit if choice.finish is not None else None)
-        own = stated.get(choice.wait) or unit_in(columns.table.headers[choice.wait])
-        roles[choice.wait] = Role(False, own or given, opt.service_unit)
-    if choice.of_the_wait is not None:
-        roles[choice.of_the_wait] = roles[choice.of_the_wait]._replace(is_optional=True)
-    roles |= {at: _further_role(choice, at, options) for at in choice.further.values()}
-    if choice.counts is not None:
-        unit = unit or counts.unit_named(columns, choice.arrival)
-    gap = Role(False, unit, opt.arrival_unit)
-    roles[choice.arrival] = gap if options.gaps else moment(choice.arrival, unit)
-    return {at: role._replace(stated=stated.get(at)) for at, role in sorted(roles.items())}
-
-
-def _further_role(choice: Choice, at: int, options: LogOptions) -> Role:
-    uses = [column for column, place in choice.further.items() if place == at]
-    holds = {column.holds for column in uses}
-    if Holds.TIMES in holds:
-        role = Role(False, options.service_unit, opt.service_unit)
-    else:
-        role = Role(False, None, None, is_label=uses[0].has_names, is_count=Holds.COUNTS in holds)
-    return role._replace(
-        is_class=Holds.CLASSES in holds,
-        may_be_empty=at != choice.lead and all(column.may_be_empty for column in uses),
-    )
 
 
 def _check_plain_numbers(
@@ -196,11 +145,11 @@ def _check_plain_numbers(
     options: LogOptions,
 ) -> list[Notice]:
     plain = [at for at, unit in units.items() if unit.name is None and not roles[at].is_optional]
-    doubts.refuse_disguised_moments(rows, [at for at in plain if roles[at].is_moment])
+    refuse_disguised_moments(rows, [at for at in plain if roles[at].is_moment])
     is_guessed = options.service_column is None and not options.has_station_sizes
     if choice.service is None or choice.service not in plain or not is_guessed:
         return []
-    return doubts.of_bare_sizes(rows, columns, choice.service, is_timed=choice.arrival not in plain)
+    return of_bare_sizes(rows, columns, choice.service, is_timed=choice.arrival not in plain)
 
 
 def _convert_to_seconds(rows: Rows, choice: Choice, units: dict[int, Unit]) -> None:
@@ -232,7 +181,7 @@ def _put_in_zone(rows: Rows, choice: Choice, units: dict[int, Unit], zone: tzinf
 
 
 def _step_of(
-    whole: Table, choice: Choice, roles: dict[int, Role], options: LogOptions, habits: Habits
+    whole: LogTable, choice: Choice, roles: dict[int, Role], options: LogOptions, habits: Habits
 ) -> Fraction | None:
     """A row of counts lasts no longer because a condition has left out the next."""
     if choice.counts is None or not options.conditions:

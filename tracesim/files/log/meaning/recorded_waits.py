@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from tracesim.files.log.cells.arithmetic import difference, plus, shifted
+from tracesim.files.log.choosing import sizes
+from tracesim.files.log.choosing.choice import Choice
+from tracesim.files.log.choosing.columns import Columns
 from tracesim.files.log.job_columns import filled
-from tracesim.files.log.meaning import sizes
-from tracesim.files.log.meaning.choice import Choice
-from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.names import Meaning, hint_of, holds_a_wait
 from tracesim.files.log.options import LogOptions

@@ -15,13 +15,13 @@ from tracesim.files.log.cells.parsed import CellReader, OrEmpty, Parsed
 from tracesim.files.log.cells.readers import Habits, Role, choose_readers
 from tracesim.files.log.containers.text import swf
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Batch, NoJobsError, Reason, Table, counted, in_parallel
+from tracesim.files.log.table import LogTable, NoJobsError, Reason, RowBatch, counted, in_parallel
 from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
 
 
 @dataclass
-class Tally:
+class RowTally:
     """The rows that are not jobs."""
 
     left_out: Counter[Reason] = field(default_factory=Counter)
@@ -30,8 +30,8 @@ class Tally:
     skipped: int = 0
     first_skipped: str = ""
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
+    def __add__(self, other: "RowTally") -> "RowTally":
+        return RowTally(
             self.left_out + other.left_out,
             self.comments + other.comments,
             self.unknown + other.unknown,
@@ -53,7 +53,7 @@ class Tally:
 class Rows:
     """A table's sound rows, and a tally of the others."""
 
-    table: Table
+    table: LogTable
     skip_invalid: bool
     readers: dict[int, CellReader]
     samples: dict[int, pl.Series]
@@ -61,8 +61,8 @@ class Rows:
     lines: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
     zoned: dict[int, list[pl.Series]] = field(default_factory=dict)  # dates that show the offsets
     gap_column: int | None = None
-    hidden: list[int] = field(default_factory=list)  # see `Batch`
-    tally: Tally = field(default_factory=Tally)
+    hidden: list[int] = field(default_factory=list)  # see `RowBatch`
+    tally: RowTally = field(default_factory=RowTally)
 
     def refuse(self, count: int, first: str) -> None:
         """Stop at invalid rows, or else count them."""
@@ -102,7 +102,7 @@ class Rows:
 
 
 def scan(
-    table: Table,
+    table: LogTable,
     roles: Mapping[int, Role],
     options: LogOptions,
     habits: Habits,
@@ -119,7 +119,7 @@ def scan(
         for at, one in readers.items()
     }
 
-    def parse(batch: Batch) -> tuple[Batch, dict[int, Parsed]]:
+    def parse(batch: RowBatch) -> tuple[RowBatch, dict[int, Parsed]]:
         return batch, {at: parsers[at].parse(cells) for at, cells in batch.cells.items()}
 
     for batch, parsed in in_parallel(parse, table.batches(list(roles))):
@@ -134,7 +134,7 @@ def scan(
         unwanted = np.False_ if batch.unwanted is None else batch.unwanted
         if (invalid := bad & ~unwanted).any():
             needed = replace(batch, cells={at: batch.cells[at] for at in roles.keys() - optional})
-            _account_for(needed, invalid, {at: column.bad for at, column in parsed.items()}, rows)
+            _count_invalid(needed, invalid, {at: column.bad for at, column in parsed.items()}, rows)
         bad |= unwanted
         for at, column in parsed.items():
             # A bad row's values must not decide the size of the ticks.
@@ -161,8 +161,8 @@ def _merged_gaps(gaps: Ticks, bad: NDArray[np.bool_]) -> Ticks:
     return Ticks(np.add.reduceat(gaps.counts[: ends[-1]], np.append(0, ends[:-1])), gaps.per_unit)
 
 
-def _account_for(
-    batch: Batch, bad: NDArray[np.bool_], by_column: dict[int, NDArray[np.bool_]], rows: Rows
+def _count_invalid(
+    batch: RowBatch, bad: NDArray[np.bool_], by_column: dict[int, NDArray[np.bool_]], rows: Rows
 ) -> None:
     table = rows.table
     # Joined files repeat their header.

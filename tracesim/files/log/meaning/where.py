@@ -24,12 +24,12 @@ from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.numbers import NumberReader, epoch_unit
 from tracesim.files.log.cells.parsed import CellReader, Parsed
 from tracesim.files.log.cells.readers import Habits, Role, choose_readers
-from tracesim.files.log.conditions import Condition
+from tracesim.files.log.choosing.columns import Columns
+from tracesim.files.log.conditions import RowCondition
 from tracesim.files.log.containers.text.patterned import check_regex
-from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.sieves import Sieve, sifted
-from tracesim.files.log.table import Batch, Reason, Table, as_text
+from tracesim.files.log.row_filters import RowFilter, filtered
+from tracesim.files.log.table import LogTable, Reason, RowBatch, as_text
 from tracesim.notices import opt
 from tracesim.text import numerals
 from tracesim.text.values import SECONDS_IN
@@ -44,38 +44,40 @@ _Mask = NDArray[np.bool_]
 _Caught = Iterator[tuple[Reason, _Mask]]
 
 
-def kept_rows(table: Table, options: LogOptions, habits: Habits) -> Table:
+def kept_rows(table: LogTable, options: LogOptions, habits: Habits) -> LogTable:
     columns = Columns(table, options.time_format)
-    sieves = [_sieve(condition, columns, options, habits) for condition in options.conditions]
-    return sifted(table, sieves, has_gaps=options.gaps)
+    filters = [_filter(condition, columns, options, habits) for condition in options.conditions]
+    return filtered(table, filters, has_gaps=options.gaps)
 
 
-def reason_of(condition: Condition) -> Reason:
+def reason_of(condition: RowCondition) -> Reason:
     return Reason("row", f" by {opt.where} {quote(condition)}")
 
 
-def _sieve(condition: Condition, columns: Columns, options: LogOptions, habits: Habits) -> Sieve:
+def _filter(
+    condition: RowCondition, columns: Columns, options: LogOptions, habits: Habits
+) -> RowFilter:
     at, value = columns.named(condition.column, opt.where), numerals.narrowed(condition.value)
     reason = reason_of(condition)
     is_negated = condition.operator.startswith("!")
 
-    def text(batch: Batch) -> pl.Series:
+    def text(batch: RowBatch) -> pl.Series:
         return as_text(batch.cells[at]).fill_null("")
 
     if condition.operator.endswith("~"):
         check_regex(value, opt.where)
-        return Sieve(
+        return RowFilter(
             [at], lambda b: [(reason, text(b).str.contains(value).to_numpy() == is_negated)]
         )
     if condition.operator in _ORDERS:
         scale = _Scale(columns, at, value, options, habits)
-        return Sieve(scale.columns, partial(_out_of_range, scale, condition, reason))
+        return RowFilter(scale.columns, partial(_out_of_range, scale, condition, reason))
     same, is_truth = None, value.lower() in ("true", "false")
     if _is_a_quantity(value, options) and not _AN_IDENTIFIER.fullmatch(value):
         with suppress(InputError):  # the column holds names
             same = _Scale(columns, at, value, options, habits, is_exact=True)
 
-    def unequal(batch: Batch) -> _Caught:
+    def unequal(batch: RowBatch) -> _Caught:
         cells = text(batch).str.to_lowercase() if is_truth else text(batch)
         is_equal = (cells == (value.lower() if is_truth else value)).to_numpy()
         if same:
@@ -83,7 +85,7 @@ def _sieve(condition: Condition, columns: Columns, options: LogOptions, habits: 
             is_equal = is_equal | (~bad & _compared(values, operator.eq, same.bound))
         yield reason, is_equal == is_negated
 
-    return Sieve(same.columns if same else [at], unequal)
+    return RowFilter(same.columns if same else [at], unequal)
 
 
 def _is_a_quantity(value: str, options: LogOptions) -> bool:
@@ -91,7 +93,9 @@ def _is_a_quantity(value: str, options: LogOptions) -> bool:
     return numerals.is_number(value) or is_date or clocks.is_duration(value[:80])
 
 
-def _out_of_range(scale: "_Scale", condition: Condition, reason: Reason, batch: Batch) -> _Caught:
+def _out_of_range(
+    scale: "_Scale", condition: RowCondition, reason: Reason, batch: RowBatch
+) -> _Caught:
     values, bad = scale.values(batch)
     yield Reason("row", f" with nothing to compare for {opt.where} {quote(condition)}", True), bad
     yield reason, ~_compared(values, _ORDERS[condition.operator], scale.bound)
@@ -142,7 +146,7 @@ class _Scale:
             )
         self.bound = bound
 
-    def values(self, batch: Batch) -> Parsed:
+    def values(self, batch: RowBatch) -> Parsed:
         values, bad = self._readers[self._column].parse(batch.cells[self._column])
         values = scaled(values, self._factor)
         if self._date is not None:

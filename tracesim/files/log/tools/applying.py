@@ -14,10 +14,10 @@ from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.containers.text.pairs import with_pairs
 from tracesim.files.log.first_rows import FirstRows
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.sieves import Caught, Sieve, filter_of, sifted
-from tracesim.files.log.table import NOT_JSON, Batch, Known, Reason, Table, as_text
+from tracesim.files.log.row_filters import Caught, RowFilter, filter_of, filtered
+from tracesim.files.log.table import NOT_JSON, Known, LogTable, Reason, RowBatch, as_text
 from tracesim.files.log.tools.recognition import find, find_all, holds, recognized
-from tracesim.files.log.tools.tool import Cells, Survey, Tool
+from tracesim.files.log.tools.tool import Matches, Survey, Tool
 from tracesim.notices import Notice, opt, written
 
 _TELLING = 20
@@ -25,7 +25,7 @@ _FINE_STAMP = r"^1[0-9]{9}\.[0-9]"
 _MESSAGE = Reason("line", " of plain text", is_warning=True)
 
 
-def as_its_tool_means(table: Table, options: LogOptions) -> Table:
+def as_its_tool_means(table: LogTable, options: LogOptions) -> LogTable:
     if not (found := recognized(table, options)):
         return table
     tool, sign, rows = found
@@ -38,7 +38,7 @@ def as_its_tool_means(table: Table, options: LogOptions) -> Table:
     }
     warnings = [sign.warning] if sign.warning and not options.format else []
     remarks = [*table.remarks, *filter(None, [tool.remark])]
-    in_nanoseconds = Cells("all", tool.size, tool.nanoseconds)
+    in_nanoseconds = Matches("all", tool.size, tool.nanoseconds)
     if known.service is not None and tool.nanoseconds and holds(rows, in_nanoseconds):
         units[known.service] = "ns"
     elif options.service_unit or options.service:
@@ -49,7 +49,7 @@ def as_its_tool_means(table: Table, options: LogOptions) -> Table:
     if table.pattern and (rest := find(table, "rest")) is not None:
         table = with_pairs(table, rest, rows.cells(rest))
     return replace(
-        sifted(_without_messages(table), filters, has_gaps=options.gaps),
+        filtered(_without_messages(table), filters, has_gaps=options.gaps),
         known=known,
         units={**units, **table.units},
         tool=f"{tool.title} ({opt.format(tool.name)})",
@@ -84,7 +84,7 @@ def _known(rows: FirstRows, tool: Tool) -> Known:
 
 def _whole_seconds(rows: FirstRows, tool: Tool, column: int) -> Iterator[Notice]:
     """A warning for sizes that are all whole, unless they are too few and small to tell."""
-    if not holds(rows, Cells("all", tool.size, "^[0-9]+$")):
+    if not holds(rows, Matches("all", tool.size, "^[0-9]+$")):
         return
     sizes = rows.cells(column).drop_nulls().cast(pl.Float64, strict=False)
     if len(sizes) < _TELLING and not (sizes >= _TELLING).any():
@@ -96,17 +96,17 @@ def _whole_seconds(rows: FirstRows, tool: Tool, column: int) -> Iterator[Notice]
     yield Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit.")
 
 
-def _without_messages(table: Table) -> Table:
+def _without_messages(table: LogTable) -> LogTable:
     """A container's output has the server's own messages between its lines of JSON."""
 
-    def batches(columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(columns: Sequence[int]) -> Iterator[RowBatch]:
         for batch in table.batches(columns):
             faults = {line: why for line, why in batch.faults.items() if why != NOT_JSON}
             if others := [*batch.faults.keys() - faults.keys()]:
                 kept = ~np.isin(batch.lines, others)
                 cells = {at: column.filter(kept) for at, column in batch.cells.items()}
                 gone = batch.left_out + Counter({_MESSAGE: len(others)})
-                batch = Batch(batch.lines[kept], cells, faults, batch.comments, left_out=gone)
+                batch = RowBatch(batch.lines[kept], cells, faults, batch.comments, left_out=gone)
             yield batch
 
     return replace(table, batches=batches)
@@ -119,7 +119,7 @@ def _utc_offset(rows: FirstRows, tool: Tool, known: Known) -> int | None:
     return DateReader.fitting(dates, None, None).offset(dates)
 
 
-def _filters(table: Table, tool: Tool, options: LogOptions) -> Iterator[Sieve]:
+def _filters(table: LogTable, tool: Tool, options: LogOptions) -> Iterator[RowFilter]:
     conditions = [str(one).casefold() for one in options.conditions]
     for rule in tool.rules:
         is_lifted = (
@@ -133,7 +133,7 @@ def _filters(table: Table, tool: Tool, options: LogOptions) -> Iterator[Sieve]:
         yield _surveyed(table, tool.survey)
 
 
-def _surveyed(table: Table, survey: Survey) -> Sieve:
+def _surveyed(table: LogTable, survey: Survey) -> RowFilter:
     places = {name: find(table, name) for name in survey.columns.split()}
     present = {name: at for name, at in places.items() if at is not None}
     absent = {name: pl.lit(None, pl.String) for name in places.keys() - present.keys()}
@@ -147,7 +147,7 @@ def _surveyed(table: Table, survey: Survey) -> Sieve:
         found = survey.lines(rows.with_columns(**absent))
         return {reason: numbers.to_numpy() for reason, numbers in found.items()}
 
-    def caught(batch: Batch) -> Caught:
+    def caught(batch: RowBatch) -> Caught:
         return ((reason, np.isin(batch.lines, numbers)) for reason, numbers in lines().items())
 
-    return Sieve([], caught)
+    return RowFilter([], caught)

@@ -8,8 +8,8 @@ from tracesim.files.log.containers.text.patterned import ISO_DATE, LinePattern
 from tracesim.files.log.table import Reason
 from tracesim.files.log.tools.tool import (
     CONNECTION,
-    Cells,
     Derived,
+    Matches,
     Rule,
     Sign,
     Tool,
@@ -102,7 +102,7 @@ LAMBDA = Tool(
         Sign(lines=_REPORT_LINES),
         Sign("type record.metrics.durationMs"),
         Sign("@timestamp @duration"),
-        Sign(_MESSAGE, Cells("some", _MESSAGE, r'^(?:START|END|REPORT)\sRequestId:|"platform\.')),
+        Sign(_MESSAGE, Matches("some", _MESSAGE, r'^(?:START|END|REPORT)\sRequestId:|"platform\.')),
     ),
     end="timestamp|@timestamp|time",
     size=_SIZE,

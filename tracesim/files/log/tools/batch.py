@@ -1,10 +1,10 @@
-"""Batch jobs: Slurm's accounting as sacct prints it, and the jobs of GitHub Actions."""
+"""RowBatch jobs: Slurm's accounting as sacct prints it, and the jobs of GitHub Actions."""
 
 from tracesim.files.log.table import Reason
 from tracesim.files.log.tools.tool import (
     NEVER_RAN,
     UNFINISHED,
-    Cells,
+    Matches,
     Rule,
     Sign,
     Tool,
@@ -28,16 +28,16 @@ SACCT = Tool(
     "sacct",
     "Slurm's accounting",
     (
-        Sign(f"{_ID} Elapsed|ElapsedRaw|End", Cells("some", "Submit|Eligible|Start", _A_DATE)),
+        Sign(f"{_ID} Elapsed|ElapsedRaw|End", Matches("some", "Submit|Eligible|Start", _A_DATE)),
         Sign(
             "Submit State|JobName|ExitCode|NCPUS|AllocCPUS Elapsed|ElapsedRaw|End",
-            Cells("some", "State", "^(?:COMPLETED|CANCELLED|FAILED|TIMEOUT|PENDING|RUNNING)"),
+            Matches("some", "State", "^(?:COMPLETED|CANCELLED|FAILED|TIMEOUT|PENDING|RUNNING)"),
             is_cased=True,
             warning=_NO_IDS,
         ),
         Sign(
             "Submit Elapsed|ElapsedRaw|End User|Partition|Account|NNodes|Timelimit|Elapsed",
-            Cells("all", "Submit", "^[0-9-]{10}T[0-9:]{8}$"),
+            Matches("all", "Submit", "^[0-9-]{10}T[0-9:]{8}$"),
             is_cased=True,
             warning=_NO_IDS,
         ),
@@ -73,7 +73,7 @@ SACCT = Tool(
 SACCT_BY_ITS_STEPS = Tool(
     "sacct",
     SACCT.title,
-    (Sign(f"{_ID}|1", Cells("some", f"{_ID}|1", _A_SURE_STEP)),),
+    (Sign(f"{_ID}|1", Matches("some", f"{_ID}|1", _A_SURE_STEP)),),
     rank=-1,
     rules=SACCT.rules,
 )

@@ -7,8 +7,8 @@ from tracesim.files.log.table import Reason
 from tracesim.files.log.tools.tool import (
     FRACTION,
     UPGRADED,
-    Cells,
     Derived,
+    Matches,
     Rule,
     Sign,
     Survey,
@@ -69,9 +69,9 @@ JMETER = Tool(
         Sign(lines=_JMETER_LINES),
         Sign(
             "label|threadName responseCode|threadName|success|Latency",
-            Cells("none", "elapsed", FRACTION),
+            Matches("none", "elapsed", FRACTION),
         ),
-        Sign("timeStamp elapsed", Cells("all", "timeStamp", "^1[0-9]{12}$"), is_cased=True),
+        Sign("timeStamp elapsed", Matches("all", "timeStamp", "^1[0-9]{12}$"), is_cased=True),
     ),
     arrival="time_stamp",
     size="elapsed",
@@ -84,7 +84,7 @@ _METRIC, _VALUE = "metric_name|metric", "metric_value|data.value"
 K6 = Tool(
     "k6",
     "k6's results",
-    (Sign(_METRIC, Cells("some", _METRIC, "^(?:(?:http|grpc)_req|vus|iteration|data_sent)")),),
+    (Sign(_METRIC, Matches("some", _METRIC, "^(?:(?:http|grpc)_req|vus|iteration|data_sent)")),),
     end="timestamp|data.time",
     size=_VALUE,
     users="v_u",

@@ -11,8 +11,8 @@ from tracesim.files.log.tools.tool import (
     NO_REQUEST,
     UNSERVED,
     UPGRADED,
-    Cells,
     Derived,
+    Matches,
     Rule,
     Sign,
     Tool,
@@ -62,7 +62,10 @@ _OF_ENVOY = (
 ENVOY = Tool(
     "envoy",
     "an Envoy log",
-    (Sign(lines=_ENVOY_LINES), *(Sign(x, Cells("none", "duration", FRACTION)) for x in _OF_ENVOY)),
+    (
+        Sign(lines=_ENVOY_LINES),
+        *(Sign(x, Matches("none", "duration", FRACTION)) for x in _OF_ENVOY),
+    ),
     rank=4,
     arrival="start_time|@timestamp|timestamp|time",
     size="duration",
@@ -125,7 +128,7 @@ HAPROXY = Tool(
 HEROKU = Tool(
     "heroku",
     "Heroku's router log",
-    (Sign("dyno connect service", Cells("some", "service", "^[0-9]+ms$")),),
+    (Sign("dyno connect service", Matches("some", "service", "^[0-9]+ms$")),),
     end="logged|time|timestamp",
     size="service",
     rules=(Rule(Reason("line", " with no service time"), "service", lacking("ms$")), UPGRADED),

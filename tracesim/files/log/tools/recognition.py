@@ -7,10 +7,10 @@ from tracesim.errors import InputError, unknown
 from tracesim.files.log.containers.text.patterned import LinePattern
 from tracesim.files.log.first_rows import FirstRows
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.sieves import evaluated, with_column
-from tracesim.files.log.table import NoColumnsError, Table
+from tracesim.files.log.row_filters import evaluated, with_column
+from tracesim.files.log.table import LogTable, NoColumnsError
 from tracesim.files.log.tools import aws, batch, load, proxies, tracing, web
-from tracesim.files.log.tools.tool import Cells, Sign, Tool
+from tracesim.files.log.tools.tool import Matches, Sign, Tool
 from tracesim.notices import opt
 
 TOOLS = [
@@ -37,7 +37,7 @@ def known_lines(options: LogOptions) -> set[LinePattern]:
     return {sign.lines for tool in candidates(options) for sign in tool.signs if sign.lines}
 
 
-def recognized(table: Table, options: LogOptions) -> tuple[Tool, Sign, FirstRows] | None:
+def recognized(table: LogTable, options: LogOptions) -> tuple[Tool, Sign, FirstRows] | None:
     """The tool, what gave it away, and the table with that tool's derived columns."""
     tools = [] if table.is_swf else candidates(options)
     # One tool's lines have columns that would pass for another's.
@@ -71,7 +71,7 @@ def recognized(table: Table, options: LogOptions) -> tuple[Tool, Sign, FirstRows
     return None
 
 
-def find(table: Table, names: str) -> int | None:
+def find(table: LogTable, names: str) -> int | None:
     exact, loose = _places(tuple(table.headers))
     found = (
         exact.get(name, loose.get(name.replace("_", "")) if "_" in name else None)
@@ -80,13 +80,13 @@ def find(table: Table, names: str) -> int | None:
     return next((at for at in found if at is not None), None)
 
 
-def find_all(table: Table, columns: str) -> list[int]:
+def find_all(table: LogTable, columns: str) -> list[int]:
     """Every one of the columns, or else none."""
     found = [at for names in columns.split() if (at := find(table, names)) is not None]
     return found if len(found) == len(columns.split()) else []
 
 
-def holds(rows: FirstRows, test: Cells) -> bool:
+def holds(rows: FirstRows, test: Matches) -> bool:
     if (at := find(rows.table, test.column)) is None:
         return True
     cells = rows.as_written(at)
@@ -113,11 +113,11 @@ def _with_derived(rows: FirstRows, tool: Tool) -> FirstRows:
     return rows if table is rows.table else FirstRows(table)
 
 
-def _splits(tool: Tool, table: Table) -> bool:
+def _splits(tool: Tool, table: LogTable) -> bool:
     return any(sign.lines == table.pattern for sign in tool.signs if sign.lines)
 
 
-def _has_its_columns(table: Table, tool: Tool) -> bool:
+def _has_its_columns(table: LogTable, tool: Tool) -> bool:
     if not tool.arrival and not tool.end:  # which the names or the user must give
         return True
     has_sizes = not tool.size or find(table, f"{tool.size}|{tool.finish}") is not None

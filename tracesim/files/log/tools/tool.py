@@ -24,7 +24,7 @@ CONNECTION = Reason("WebSocket connection", is_warning=True)
 FRACTION = r"\.[0-9]*[1-9]"
 
 
-class Cells(NamedTuple):
+class Matches(NamedTuple):
     """How many of a column's first cells match a pattern. It holds for a column that is absent."""
 
     share: Literal["none", "some", "most", "all"]
@@ -36,7 +36,7 @@ class Sign(NamedTuple):
     """What together gives a tool away."""
 
     columns: str = ""
-    cells: Cells | None = None
+    cells: Matches | None = None
     lines: LinePattern | None = None  # that split the log
     is_cased: bool = False  # if the columns tell only in that very spelling
     is_in_order: bool = False  # if the lines' order must show that the stamps are ends

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import FRACTION, Cells, Rule, Sign, Tool, matching
+from tracesim.files.log.tools.tool import FRACTION, Matches, Rule, Sign, Tool, matching
 from tracesim.notices import opt
 
 _PARENT = "parent_span_id|parent_id"
@@ -12,7 +12,7 @@ _CHILD = Reason("child span", f" ({opt.where} chooses among all spans)")
 SPANS = Tool(
     "spans",
     "the spans of traces",
-    (Sign(f"trace_id {_PARENT}"),),
+    (Sign(f"trace_id {_PARENT} name|operation_name|span_name"),),
     rank=-1,
     rules=(
         Rule(_CHILD, _PARENT, matching("[1-9a-fA-F]"), yields_to="."),
@@ -34,7 +34,7 @@ JAEGER = replace(
     SPANS,
     name="jaeger",
     title="Jaeger's spans",
-    signs=(Sign("trace_id span_id operation_name", Cells("all", "startTime", "^[0-9]{16}$")),),
+    signs=(Sign("trace_id span_id operation_name", Matches("all", "startTime", "^[0-9]{16}$")),),
     rank=0,
     arrival="startTime",
     size="duration",
@@ -44,7 +44,7 @@ ZIPKIN = replace(
     JAEGER,
     name="zipkin",
     title="Zipkin's spans",
-    signs=(Sign("trace_id id", Cells("all", "timestamp", "^[0-9]{16}$")),),
+    signs=(Sign("trace_id id", Matches("all", "timestamp", "^[0-9]{16}$")),),
     arrival="timestamp",
     units={"timestamp duration": "us"},
 )
@@ -52,7 +52,7 @@ ZIPKIN = replace(
 ECS = Tool(
     "ecs",
     "a log in the Elastic Common Schema",
-    (Sign("@timestamp event.duration", Cells("none", "event.duration", FRACTION)),),
+    (Sign("@timestamp event.duration", Matches("none", "event.duration", FRACTION)),),
     rank=-2,
     units={"event.duration": "ns"},
 )

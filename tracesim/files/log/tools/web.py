@@ -9,8 +9,8 @@ from tracesim.files.log.table import Reason
 from tracesim.files.log.tools.tool import (
     NO_REQUEST,
     UPGRADED,
-    Cells,
     Derived,
+    Matches,
     Rule,
     Sign,
     Tool,
@@ -93,12 +93,12 @@ NGINX = Tool(
     "nginx",
     "an nginx log",
     (
-        Sign(lines=_COMBINED, cells=Cells("most", "rest", _WITH_SECONDS)),
+        Sign(lines=_COMBINED, cells=Matches("most", "rest", _WITH_SECONDS)),
         Sign(
             f"request_time {_OF_NGINX}",
-            Cells("some", "request_time", r"^[0-9]{1,6}(?:[.,][0-9]+|e-[0-9])?$"),
+            Matches("some", "request_time", r"^[0-9]{1,6}(?:[.,][0-9]+|e-[0-9])?$"),
         ),
-        Sign("request_time|req_time", Cells("some", "request_time|req_time", f"^{_SECONDS}$")),
+        Sign("request_time|req_time", Matches("some", "request_time|req_time", f"^{_SECONDS}$")),
     ),
     rank=3,
     end=(
@@ -124,7 +124,7 @@ NGINX_RENAMED = replace(
     signs=(
         Sign(
             f"{_TIME_TAKEN} {_OF_NGINX}|upstream_time|upstream_host|upstream_status|http_referer",
-            Cells("all", _TIME_TAKEN, f"^{_SECONDS}$"),
+            Matches("all", _TIME_TAKEN, f"^{_SECONDS}$"),
         ),
     ),
     rank=2,
@@ -135,7 +135,7 @@ NGINX_RENAMED = replace(
 
 COMBINED = Tool("combined", "a web server's log", (Sign(lines=_COMBINED),), rank=-1, arrival="time")
 
-_IN_MICROSECONDS = Sign(lines=_COMBINED, cells=Cells("some", "duration", "^[0-9]{3}"))  # not %T
+_IN_MICROSECONDS = Sign(lines=_COMBINED, cells=Matches("some", "duration", "^[0-9]{3}"))  # not %T
 _AS_APACHE = Notice(
     "unit-assumed",
     "The number after each request was read as Apache's %D, in microseconds, and the stamp as the "
@@ -173,7 +173,7 @@ TOMCAT = replace(GUNICORN, name="tomcat", title="a Tomcat log", rank=-2)  # so o
 GUNICORN_IN_SECONDS = replace(
     GUNICORN,
     title="a gunicorn log",
-    signs=(Sign(lines=_COMBINED, cells=Cells("most", "rest", _SIX_DECIMALS)),),
+    signs=(Sign(lines=_COMBINED, cells=Matches("most", "rest", _SIX_DECIMALS)),),
     rank=2,
     units={"duration": "s"},
     derived=(Derived("duration", "rest", lambda rest: rest.str.extract(_SIX_DECIMALS)),),
@@ -190,7 +190,7 @@ CADDY = Tool(
     "caddy",
     "a Caddy log",
     (
-        Sign("logger|msg", Cells("some", "logger|msg", _OF_CADDY)),
+        Sign("logger|msg", Matches("some", "logger|msg", _OF_CADDY)),
         Sign(lines=_CADDY_LINES),
         Sign("ts duration request.remote_ip|request.remote_addr request.uri|request.proto"),
     ),
@@ -224,7 +224,7 @@ IIS = Tool(
 W3C = replace(
     IIS,
     name="w3c",
-    signs=tuple(Sign(one, Cells("some", "time_taken", _WITH_A_FRACTION)) for one in _OF_W3C),
+    signs=tuple(Sign(one, Matches("some", "time_taken", _WITH_A_FRACTION)) for one in _OF_W3C),
     rank=0,
     units={"time_taken time_to_first_byte": "s"},
 )

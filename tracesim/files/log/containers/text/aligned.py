@@ -9,7 +9,7 @@ import polars as pl
 
 from tracesim.files.log.containers.opening import LogFile, lines_of
 from tracesim.files.log.containers.text.header import is_total
-from tracesim.files.log.table import Batch, Table, trimmed
+from tracesim.files.log.table import LogTable, RowBatch, trimmed
 
 _RULE = r"^ *-+(?: +-+)+ *$"
 _NO_BREAK = "\u00a0"  # as a web page keeps columns in line
@@ -17,7 +17,7 @@ _HEAD_LINES = 200
 _MOST_COLUMNS = 500  # each costs a pass over the lines
 
 
-def read_aligned(log: LogFile, head: str) -> Table | None:
+def read_aligned(log: LogFile, head: str) -> LogTable | None:
     lines = head.replace(_NO_BREAK, " ").split("\n", _HEAD_LINES)[:-1]
     rule = next((at for at, line in enumerate(lines[:20]) if re.match(_RULE, line)), 0)
     header = next((line for line in reversed(lines[:rule]) if line.strip()), None)
@@ -32,12 +32,12 @@ def read_aligned(log: LogFile, head: str) -> Table | None:
     if _is_shifted(rows, starts).any() or any(is_total(row.split()) for row in rows):
         return None
     headers = [_cells(pl.Series([header]), starts, at)[0] or "" for at in range(len(starts))]
-    return Table(log.name, headers, partial(_batches, log, starts, rule + 2))
+    return LogTable(log.name, headers, partial(_batches, log, starts, rule + 2))
 
 
 def _batches(
     log: LogFile, starts: list[int], first_line: int, columns: Sequence[int]
-) -> Iterator[Batch]:
+) -> Iterator[RowBatch]:
     for line, block in log.blocks_with_comments():
         texts = lines_of(block.replace(_NO_BREAK.encode(), b" "))
         lines, comments = np.arange(line, line + len(texts)), _is_comment(texts)
@@ -46,7 +46,7 @@ def _batches(
         shifted = lines[_is_shifted(texts, starts).to_numpy()].tolist()
         faults = dict.fromkeys(shifted, "does not line up with the dashes under the header")
         cells = {at: _cells(texts, starts, at) for at in columns}
-        yield Batch(lines, cells, faults, int(comments.sum()))
+        yield RowBatch(lines, cells, faults, int(comments.sum()))
 
 
 def _cells(texts: pl.Series, starts: list[int], column: int) -> pl.Series:

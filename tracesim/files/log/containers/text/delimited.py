@@ -10,7 +10,7 @@ from tracesim import limits
 from tracesim.files.log.containers.opening import LogFile, for_polars
 from tracesim.files.log.containers.text.header import (
     TOTAL_FAULT,
-    Layout,
+    TextLayout,
     find_layout,
     is_blank,
     is_comment,
@@ -20,7 +20,7 @@ from tracesim.files.log.containers.text.header import (
 )
 from tracesim.files.log.containers.text.splitting import SPACES, WIDE_SPACES, split_rows
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Batch, NoColumnsError, Table, counted, trimmed
+from tracesim.files.log.table import LogTable, NoColumnsError, RowBatch, counted, trimmed
 from tracesim.notices import opt
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # of equally good ones, the first wins
@@ -51,10 +51,10 @@ def find_delimited(log: LogFile, head: str, options: LogOptions) -> "Delimited":
 class Delimited:
     log: LogFile
     delimiter: str
-    layout: Layout
-    _first: dict[tuple[int, ...], Batch] = field(default_factory=dict)  # by its columns
+    layout: TextLayout
+    _first: dict[tuple[int, ...], RowBatch] = field(default_factory=dict)  # by its columns
 
-    def table(self) -> Table:
+    def table(self) -> LogTable:
         if not self.layout.headers:
             raise NoColumnsError.of(
                 self.log.name,
@@ -63,7 +63,7 @@ class Delimited:
                 "each job, under a header such as arrival,service. For free text, add "
                 f"{opt.pattern}.",
             )
-        return Table(
+        return LogTable(
             self.log.name,
             self.layout.headers,
             self.batches,
@@ -79,7 +79,7 @@ class Delimited:
         named = layout.header_fits and layout.known_names > 0 and layout.digits > 0
         return named, layout.digits, splits, layout.known_names
 
-    def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, columns: Sequence[int]) -> Iterator[RowBatch]:
         """The first is kept, as it is looked at several times before all are read."""
         key = tuple(columns)
         if is_kept := key in self._first:
@@ -88,7 +88,7 @@ class Delimited:
             self._first.setdefault(key, batch)
             yield batch
 
-    def _batches(self, columns: Sequence[int], skip: bool) -> Iterator[Batch]:
+    def _batches(self, columns: Sequence[int], skip: bool) -> Iterator[RowBatch]:
         line, comments = self.layout.first_line, 0
         marks_rows = self.layout.digits and not self.layout.has_comments  # as in #1, #2
         for block in _whole_rows(_without_lines(self.log.blocks(), line - 1)):
@@ -109,7 +109,7 @@ class Delimited:
         cells = next(split_rows(last.decode(errors="ignore") + "\n", self.delimiter)).cells
         return is_total(cells) and block.count(next(filter(None, cells)).encode()) == 1
 
-    def _tidy(self, block: bytes, line: int, count: int, columns: Sequence[int]) -> Batch | None:
+    def _tidy(self, block: bytes, line: int, count: int, columns: Sequence[int]) -> RowBatch | None:
         """The block at Polars' speed, if each of its lines is a sound row or is empty."""
         if self.delimiter == WIDE_SPACES:
             return None
@@ -137,7 +137,7 @@ class Delimited:
             cells = {at: trimmed(column) for at, column in cells.items()}
         if self._needs_care(block, frame, cells):
             return None
-        return Batch(lines, cells)
+        return RowBatch(lines, cells)
 
     @property
     def _padding(self) -> bytes:
@@ -163,7 +163,7 @@ class Delimited:
         telling = [*wanted.values(), *([trimmed(frame[:, 0])] if 0 not in wanted else [])]
         return any(cells.str.starts_with(sign).any() for cells in telling for sign in signs)
 
-    def _untidy(self, block: bytes, line: int, columns: Sequence[int]) -> Batch:
+    def _untidy(self, block: bytes, line: int, columns: Sequence[int]) -> RowBatch:
         rows, faults, comments, hidden = [], {}, 0, []
         width, text = len(self.layout.headers), block.decode()
         lines = text.split("\n")
@@ -193,7 +193,7 @@ class Delimited:
                 faults[row.line] = (
                     f"has {counted(len(row.cells), 'cell')} where the table has {width}"
                 )
-        return replace(Batch.of_rows(rows, columns, faults, comments), hidden=hidden)
+        return replace(RowBatch.of_rows(rows, columns, faults, comments), hidden=hidden)
 
 
 def _without_lines(blocks: Iterable[bytes], count: int) -> Iterator[bytes]:

@@ -10,7 +10,7 @@ from itertools import islice
 from tracesim.files.log import names
 from tracesim.files.log.cells import clocks, date_patterns
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Row, counted
+from tracesim.files.log.table import TextRow, counted
 from tracesim.text import numerals
 
 HEAD_ROWS = 200
@@ -20,12 +20,13 @@ TOTAL_FAULT = "is a total, not a job"
 _FREE_TEXT = {"JobName", "Comment", "Constraints", "SubmitLine", "WorkDir", "AdminComment"}
 _MOST_COMMENTS = 2000
 _CLOCK_UNITS = {"hh:mm": "m", "h:mm": "m", "mm:ss": "s", "m:ss": "s"}
+_A_FEW_WORDS = re.compile(r"[^\W\d][\w .()-]{,40}")
 _NO_UNIT = re.compile(r"[-\u2013]?|\[\D*\]|\(\D*\)")
 TOTAL = r"(?i:(?:grand )?totals?):?|(?:Sum|SUM|Summe|Average):?"
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     headers: list[str]  # "" for a column without a name
     first_line: int  # of the data
     title_lines: int
@@ -40,7 +41,8 @@ class Layout:
     @property
     def is_named(self) -> bool:
         """Whether the header is beyond doubt, and not some line of free text."""
-        return self.header_fits and self.known_names > 0 and not any(map(_is_value, self.headers))
+        is_a_row = any(map(_is_value, self.headers)) or sum("=" in x for x in self.headers) > 1
+        return self.header_fits and self.known_names > 0 and not is_a_row
 
     def rejoined(self, cells: list[str]) -> list[str]:
         """A row with bars to spare, which sacct does not quote in a job's name or other text."""
@@ -58,7 +60,7 @@ class Layout:
         return (title,) if self.title_lines else ()
 
 
-def find_layout(all_rows: Iterable[Row], options: LogOptions) -> Layout:
+def find_layout(all_rows: Iterable[TextRow], options: LogOptions) -> TextLayout:
     """Only what stands above the header is passed over, so no faulty row can pass for a title."""
     rows = _first_rows(all_rows)
     values = {row.line: _value_columns(row, options) for row in rows}
@@ -72,13 +74,13 @@ def find_layout(all_rows: Iterable[Row], options: LogOptions) -> Layout:
 
     asked_for = {names.folded(name) for name in options.named_columns} - {""}
 
-    def known(row: Row) -> int:
+    def known(row: TextRow) -> int:
         return sum(
             names.meaning_of(cell) is not None or names.folded(cell) in asked_for
             for cell in row.cells
         )
 
-    def could_be_header(row: Row) -> bool:
+    def could_be_header(row: TextRow) -> bool:
         filled = sum(map(bool, row.cells))
         if has_comments and is_comment(row.cells):
             fits = width in (len(row.cells), len(_uncommented(row)))
@@ -107,13 +109,13 @@ def find_layout(all_rows: Iterable[Row], options: LogOptions) -> Layout:
     if of_units and above[-1] is header and len(of_units.cells) <= len(headers):
         units = {at: _unit(cell) for at, cell in enumerate(of_units.cells) if _unit(cell)}
         first_line = of_units.line + 1
-    return Layout(
+    return TextLayout(
         headers=[" ".join(name.split()) for name in headers],
         first_line=first_line,
         title_lines=sum(row.line < top for row in plain),
         row_width=max(width, len(headers)),
         has_comments=has_comments,
-        known_names=known(header) if header else 0,
+        known_names=known(header) or _hinted(headers) if header else 0,
         header_fits=header is not None and (not data or len(headers) == width),
         digits=sum(sum(map(str.isdigit, row.cells[at])) for row in data for at in values[row.line]),
         typical=typical,
@@ -121,7 +123,12 @@ def find_layout(all_rows: Iterable[Row], options: LogOptions) -> Layout:
     )
 
 
-def _first_rows(rows: Iterable[Row]) -> list[Row]:
+def _hinted(headers: list[str]) -> int:
+    are_names = all(map(_A_FEW_WORDS.fullmatch, filter(None, headers)))
+    return sum(names.hint_of(name) is not None for name in headers) if are_names else 0
+
+
+def _first_rows(rows: Iterable[TextRow]) -> list[TextRow]:
     """Enough to see past a long preamble of comments."""
     first, plain = [], 0
     for row in islice((row for row in rows if not is_blank(row.cells)), _MOST_COMMENTS):
@@ -131,7 +138,7 @@ def _first_rows(rows: Iterable[Row]) -> list[Row]:
     return first
 
 
-def _is_of_units(row: Row, values: dict[int, tuple[int, ...]]) -> bool:
+def _is_of_units(row: TextRow, values: dict[int, tuple[int, ...]]) -> bool:
     has_names = any(map(names.meaning_of, row.cells))
     has_units = any(_unit(cell) in names.UNIT_NAMES for cell in row.cells)
     has_none = all(_NO_UNIT.fullmatch(cell) for cell in row.cells)
@@ -172,16 +179,16 @@ def is_total(cells: list[str]) -> bool:
     return bool(re.fullmatch(TOTAL, next(filter(None, cells), "")))
 
 
-def _uncommented(row: Row) -> list[str]:
+def _uncommented(row: TextRow) -> list[str]:
     """The cells of a header such as NumPy's `# arrival service`."""
     return row.cells[1:] if row.cells[0] in ("#", ";") and len(row.cells) > 1 else row.cells
 
 
-def _used_width(row: Row) -> int:
+def _used_width(row: TextRow) -> int:
     return max(at for at, cell in enumerate(row.cells) if cell) + 1
 
 
-def _value_columns(row: Row, options: LogOptions) -> tuple[int, ...]:
+def _value_columns(row: TextRow, options: LogOptions) -> tuple[int, ...]:
     return tuple(at for at, cell in enumerate(row.cells) if _is_value(cell, options.time_format))
 
 

@@ -10,8 +10,8 @@ from tracesim import limits
 from tracesim.files.log.containers.opening import LogFile, is_usual, lines_of
 from tracesim.files.log.containers.text.patterned import ISO_DATE
 from tracesim.files.log.names import Meaning, meaning_of
-from tracesim.files.log.sieves import with_column
-from tracesim.files.log.table import Batch, Table, in_parallel, trimmed
+from tracesim.files.log.row_filters import with_column
+from tracesim.files.log.table import LogTable, RowBatch, in_parallel, trimmed
 
 _Getter = Callable[[pl.Series], pl.Series]
 
@@ -22,7 +22,7 @@ _IS_ROW = r"^\s*[^\s#;]"
 _HEAD_LINES = 1000
 
 
-def read_pairs(log: LogFile, head: str) -> Table | None:
+def read_pairs(log: LogFile, head: str) -> LogTable | None:
     lines = lines_of(head.encode())
     lines = lines.filter(lines.str.contains(_IS_ROW))
     first = lines.head(_HEAD_LINES)
@@ -41,13 +41,13 @@ def read_pairs(log: LogFile, head: str) -> Table | None:
             has_own = any(meaning_of(key) is Meaning.MOMENT for key in getters)
             getters = {"logged" if has_own else "time": _stamp, **getters}
     batches = partial(_batches, log, [*getters.values()])
-    return Table(log.name, [*getters], batches, is_numbered=False, has_messages=True)
+    return LogTable(log.name, [*getters], batches, is_numbered=False, has_messages=True)
 
 
-def with_pairs(table: Table, column: int, first_cells: pl.Series) -> Table:
+def with_pairs(table: LogTable, column: int, first_cells: pl.Series) -> LogTable:
     """With a further column for each key in one column's text."""
 
-    def value(getter: _Getter, batch: Batch) -> pl.Series:
+    def value(getter: _Getter, batch: RowBatch) -> pl.Series:
         return getter(batch.cells[column])
 
     for key, getter in _getters(first_cells.filter(first_cells.str.contains("="))).items():
@@ -86,11 +86,11 @@ def _stamp(texts: pl.Series) -> pl.Series:
     return texts.str.extract(_IN_FRONT).alias("")
 
 
-def _batches(log: LogFile, getters: list[_Getter], columns: Sequence[int]) -> Iterator[Batch]:
-    def batch(numbered: tuple[int, bytes]) -> Batch:
+def _batches(log: LogFile, getters: list[_Getter], columns: Sequence[int]) -> Iterator[RowBatch]:
+    def batch(numbered: tuple[int, bytes]) -> RowBatch:
         texts = lines_of(numbered[1])
         is_row = texts.str.contains(_IS_ROW)
         texts, lines = texts.filter(is_row), np.flatnonzero(is_row.to_numpy()) + numbered[0]
-        return Batch(lines, {at: getters[at](texts) for at in columns})
+        return RowBatch(lines, {at: getters[at](texts) for at in columns})
 
     return in_parallel(batch, log.blocks_with_comments())

@@ -15,7 +15,7 @@ import polars as pl
 from tracesim import limits
 from tracesim.errors import InputError, quote
 from tracesim.files.log.containers.opening import LogFile, is_usual, lines_of
-from tracesim.files.log.table import Batch, Reason, Table, in_parallel, trimmed
+from tracesim.files.log.table import LogTable, Reason, RowBatch, in_parallel, trimmed
 from tracesim.notices import opt
 
 ISO_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:.]+(?:Z|[-+][0-9:]{4,5})?"
@@ -95,9 +95,9 @@ def check_regex(text: str, option: str) -> None:
         ) from None
 
 
-def read_patterned(log: LogFile, pattern: LinePattern) -> Table:
+def read_patterned(log: LogFile, pattern: LinePattern) -> LogTable:
     batches = partial(_batches, log, pattern)
-    return Table(
+    return LogTable(
         log.name, pattern.names, batches, is_numbered=not pattern.is_trusted, pattern=pattern
     )
 
@@ -111,10 +111,10 @@ def _first_lines(head: str) -> pl.Series:
     return pl.Series([x for x in lines if x.strip() and x[0] not in "#;"], dtype=pl.String)
 
 
-def _batches(log: LogFile, pattern: LinePattern, columns: Sequence[int]) -> Iterator[Batch]:
+def _batches(log: LogFile, pattern: LinePattern, columns: Sequence[int]) -> Iterator[RowBatch]:
     names = [pattern.names[at] for at in columns]
 
-    def batch(numbered: tuple[int, bytes]) -> Batch:
+    def batch(numbered: tuple[int, bytes]) -> RowBatch:
         line, texts = numbered[0], lines_of(numbered[1])
         groups = pattern.groups(texts, names)
         found = [groups[name] for name in names]
@@ -123,6 +123,8 @@ def _batches(log: LogFile, pattern: LinePattern, columns: Sequence[int]) -> Iter
             fits = texts.str.contains(pattern.pattern)
             others[pattern.others] = int(texts.filter(~fits).str.contains(r"^\s*[^\s#]").sum())
             found, lines = [cells.filter(fits) for cells in found], lines[fits.to_numpy()]
-        return Batch(lines, dict(zip(columns, map(trimmed, found), strict=True)), left_out=others)
+        return RowBatch(
+            lines, dict(zip(columns, map(trimmed, found), strict=True)), left_out=others
+        )
 
     return in_parallel(batch, log.numbered_blocks())

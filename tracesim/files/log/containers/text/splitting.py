@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from tracesim.files.log.table import Row
+from tracesim.files.log.table import TextRow
 
 SPACES = " "
 WIDE_SPACES = "  "  # two or more, between cells that have single spaces in them
@@ -21,7 +21,7 @@ _MARKED_AS_TEXT = re.compile(r"'+[-+=@\t\r]")  # so that a spreadsheet sees no f
 _MAY_NEED_CARE = {True: re.compile("[\"':]"), False: re.compile("[\"']")}
 
 
-def split_rows(text: str, delimiter: str, first_line: int = 1) -> Iterator[Row]:
+def split_rows(text: str, delimiter: str, first_line: int = 1) -> Iterator[TextRow]:
     """The rows of text that ends in a line feed."""
     spaced = delimiter in (SPACES, WIDE_SPACES)
     needs_care = _MAY_NEED_CARE[spaced].search
@@ -32,7 +32,7 @@ def split_rows(text: str, delimiter: str, first_line: int = 1) -> Iterator[Row]:
             cells, end = _split_with_care(text, position, delimiter)
         else:
             cells = text[position:end].split(None if spaced else delimiter) or [""]
-        yield Row(line, [cell.strip() for cell in cells])
+        yield TextRow(line, [cell.strip() for cell in cells])
         line += text.count("\n", position, end) + 1
         position = end + 1
 

@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tracesim.files.log.containers.opening import LogFile, lines_of
-from tracesim.files.log.table import Batch, Known, Reason, Table, counted
+from tracesim.files.log.table import Known, LogTable, Reason, RowBatch, counted
 
 FIELDS = [
     "job number",
@@ -51,12 +51,12 @@ def is_swf(name: str, head: str) -> bool:
     return marked and len(cells) == len(FIELDS) and cells[0].isdigit()
 
 
-def read_swf(log: LogFile, head: str) -> Table:
+def read_swf(log: LogFile, head: str) -> LogTable:
     @cache
     def sums() -> pl.DataFrame:
         return _sums_of_parts(log)
 
-    def batches(columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(columns: Sequence[int]) -> Iterator[RowBatch]:
         for batch in _batches(log, [*columns, _STATUS]):
             is_part = batch.cells[_STATUS].is_in(_OF_A_PART).fill_null(False).to_numpy()
             whole = _with_whole_jobs(batch, is_part, sums()) if is_part.any() else batch
@@ -66,7 +66,7 @@ def read_swf(log: LogFile, head: str) -> Table:
         re.search(rf"(?m)^; *{name}: *(-?[0-9]{{1,{digits}}}) *$", head[: 1 << 14])
         for name, digits in (("UnixStartTime", 10), ("TimeZone", 5))
     )
-    return Table(
+    return LogTable(
         log.name,
         FIELDS,
         batches,
@@ -79,7 +79,7 @@ def read_swf(log: LogFile, head: str) -> Table:
     )
 
 
-def _batches(log: LogFile, columns: Sequence[int]) -> Iterator[Batch]:
+def _batches(log: LogFile, columns: Sequence[int]) -> Iterator[RowBatch]:
     for line, block in log.blocks_with_comments():
         rows = lines_of(block).str.replace(";.*", "").str.extract_all(r"\S+")
         is_job = rows.list.len() > 0
@@ -89,7 +89,7 @@ def _batches(log: LogFile, columns: Sequence[int]) -> Iterator[Batch]:
             int(lines[at]): f"has {counted(widths[at], 'field')} where SWF has {len(FIELDS)}"
             for at in np.flatnonzero(widths != len(FIELDS))
         }
-        yield Batch(lines, {at: rows.list.get(at, null_on_oob=True) for at in columns}, faults)
+        yield RowBatch(lines, {at: rows.list.get(at, null_on_oob=True) for at in columns}, faults)
 
 
 def _sums_of_parts(log: LogFile) -> pl.DataFrame:
@@ -105,7 +105,7 @@ def _sums_of_parts(log: LogFile) -> pl.DataFrame:
     return by_job.agg(pl.col("line").first(), total=total.round(9).cast(pl.String)).sort("line")
 
 
-def _with_whole_jobs(batch: Batch, is_part: NDArray[np.bool_], sums: pl.DataFrame) -> Batch:
+def _with_whole_jobs(batch: RowBatch, is_part: NDArray[np.bool_], sums: pl.DataFrame) -> RowBatch:
     is_first = np.isin(batch.lines, sums["line"].to_numpy())
     cells = dict(batch.cells)
     if _RUN in cells and is_first.any():
@@ -113,6 +113,6 @@ def _with_whole_jobs(batch: Batch, is_part: NDArray[np.bool_], sums: pl.DataFram
         cells[_RUN] = cells[_RUN].clone().scatter(np.flatnonzero(is_first), totals)
     kept = ~is_part | is_first
     cells = {at: column.filter(kept) for at, column in cells.items()}
-    return Batch(
+    return RowBatch(
         batch.lines[kept], cells, batch.faults, left_out=Counter({_PARTS: int((~kept).sum())})
     )

@@ -8,24 +8,24 @@ import numpy as np
 import polars as pl
 
 from tracesim.files.log.containers.opening import LogFile, lines_of
-from tracesim.files.log.table import Batch, Table, counted, trimmed
+from tracesim.files.log.table import LogTable, RowBatch, counted, trimmed
 
 _FIELDS = r'(?im)^[ "]*#Fields:[ \t",;]*(.*)'
 _SPACED_CELL = r'"(?:[^"]|"")*"|\S+'
 
 
-def read_w3c(log: LogFile, head: str) -> Table | None:
+def read_w3c(log: LogFile, head: str) -> LogTable | None:
     found = re.findall(_FIELDS, head) if re.search(_FIELDS, head[: 1 << 14]) else []
     headers = list(dict.fromkeys(name for fields in found for name in _names(fields)))
     batches = partial(_batches, log, headers)
-    return Table(log.name, headers, batches, is_numbered=False) if headers else None
+    return LogTable(log.name, headers, batches, is_numbered=False) if headers else None
 
 
 def _names(fields: str) -> list[str]:
     return re.findall(r'[^\s,;|"]+', fields)
 
 
-def _batches(log: LogFile, headers: list[str], columns: Sequence[int]) -> Iterator[Batch]:
+def _batches(log: LogFile, headers: list[str], columns: Sequence[int]) -> Iterator[RowBatch]:
     """A server that restarts writes the line again, perhaps with other fields."""
     names: list[str] = []
     for line, block in log.blocks_with_comments():
@@ -42,7 +42,7 @@ def _batches(log: LogFile, headers: list[str], columns: Sequence[int]) -> Iterat
 
 def _batch(
     texts: pl.Series, line: int, width: int, places: dict[int, int], columns: Sequence[int]
-) -> Batch:
+) -> RowBatch:
     is_row = texts.str.contains(r'^[\s"]*[^#\s",;]')
     texts, lines = texts.filter(is_row), np.flatnonzero(is_row.to_numpy()) + line
     first = texts[0] if len(texts) else ""
@@ -57,4 +57,4 @@ def _batch(
     }
     cells = {at: rows.list.get(places.get(at, width), null_on_oob=True) for at in columns}
     cells = {at: trimmed(c.str.strip_chars('"').replace("-", "")) for at, c in cells.items()}
-    return Batch(lines, cells, faults)
+    return RowBatch(lines, cells, faults)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tracesim.errors import InputError
+from tracesim.files.log.choosing import arrivals, sizes
+from tracesim.files.log.choosing.columns import Columns
 from tracesim.files.log.job_columns import Holds, JobColumn, asked_for
-from tracesim.files.log.meaning import arrivals, sizes
-from tracesim.files.log.meaning.columns import Columns
 from tracesim.files.log.names import Meaning, folded, hint_of, meaning_of, unit_in
 from tracesim.files.log.options import LogOptions
 from tracesim.notices import Notice, opt
@@ -70,13 +70,29 @@ def choose_columns(columns: Columns, options: LogOptions) -> Choice:
     used = [at for at, _ in uses if at is not None]
     if len(set(used)) < len(used):
         raise _chosen_twice(columns)
-    return _as_a_server_stamps(columns, choice, options)
+    if options.arrival_column or options.gaps or choice.lead is not None or columns.table.tool:
+        return choice
+    return _as_a_server_stamps(columns, _with_an_earlier_time(columns, choice), options)
+
+
+def _with_an_earlier_time(columns: Columns, choice: Choice) -> Choice:
+    """A start that stands in for the arrival gets a warning if other times come before it."""
+    start, label = choice.arrival, columns.table.label
+    for at in columns.searched if columns.hint(start) is Meaning.START else ():
+        is_free = at not in choice.taken and columns.has_dates(at) and not columns.is_day(at)
+        if is_free and columns.follows(start, at, strictly=True):
+            fact = (
+                f"{label(at)} has earlier times than {label(start)}, which was taken as the arrival"
+            )
+            advice = f"Give {opt.arrival_column} the one at which jobs began to wait."
+            warning = Notice("columns-assumed", f"C{fact[1:]}.", advice)
+            return replace(choice, warnings=(*choice.warnings, warning))
+    return choice
 
 
 def _as_a_server_stamps(columns: Columns, choice: Choice, options: LogOptions) -> Choice:
     stamp, size, name = choice.arrival, choice.service, columns.table.headers[choice.arrival]
-    is_open = hint_of(name) is Meaning.MOMENT and "creat" not in folded(name) and not options.gaps
-    if options.arrival_column or size is None or choice.lead is not None or not is_open:
+    if size is None or hint_of(name) is not Meaning.MOMENT or "creat" in folded(name):
         return choice
     times, label = columns.times(stamp), columns.table.label(stamp)
     if not (times and times.kind == "dates" and columns.is_of_a_server):

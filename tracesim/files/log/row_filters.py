@@ -9,38 +9,38 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tracesim.files.log.table import Batch, Reason, Table, as_text
+from tracesim.files.log.table import LogTable, Reason, RowBatch, as_text
 
 Caught = Iterable[tuple[Reason, NDArray[np.bool_]]]
 
 
-class Sieve(NamedTuple):
+class RowFilter(NamedTuple):
     columns: Sequence[int]
-    caught: Callable[[Batch], Caught]
+    caught: Callable[[RowBatch], Caught]
 
 
-def evaluated(expression: Callable[..., pl.Expr], columns: list[int], rows: Batch) -> pl.Series:
+def evaluated(expression: Callable[..., pl.Expr], columns: list[int], rows: RowBatch) -> pl.Series:
     frame = pl.DataFrame({str(at): as_text(rows.cells[at]) for at in columns})
     return frame.select(expression(*(pl.col(str(at)) for at in columns))).to_series().alias("")
 
 
-def filter_of(reason: Reason, columns: list[int], test: Callable[..., pl.Expr]) -> Sieve:
+def filter_of(reason: Reason, columns: list[int], test: Callable[..., pl.Expr]) -> RowFilter:
     """For the rows whose cells in those columns, as text, meet a test."""
-    return Sieve(
+    return RowFilter(
         columns, lambda rows: [(reason, evaluated(test, columns, rows).fill_null(False).to_numpy())]
     )
 
 
-def sifted(table: Table, sieves: Sequence[Sieve], *, has_gaps: bool = False) -> Table:
-    """A row counts for the first sieve that catches it. An unsound one stays, to be reported."""
+def filtered(table: LogTable, filters: Sequence[RowFilter], *, has_gaps: bool = False) -> LogTable:
+    """A row counts for the first filter that catches it. An unsound one stays, to be reported."""
 
-    def batches(columns: Sequence[int]) -> Iterator[Batch]:
-        needed = {*columns, *(at for sieve in sieves for at in sieve.columns)}
+    def batches(columns: Sequence[int]) -> Iterator[RowBatch]:
+        needed = {*columns, *(at for one in filters for at in one.columns)}
         for batch in table.batches(sorted(needed)):
             is_sound = ~np.isin(batch.lines, list(batch.faults))
             gone = np.zeros(len(batch.lines), bool) if batch.unwanted is None else batch.unwanted
             left_out = Counter(batch.left_out)
-            for reason, caught in (pair for sieve in sieves for pair in sieve.caught(batch)):
+            for reason, caught in (pair for one in filters for pair in one.caught(batch)):
                 left_out[reason] += int((caught & is_sound & ~gone).sum())
                 gone = gone | (caught & is_sound)
             batch = replace(batch, cells={at: batch.cells[at] for at in columns}, left_out=left_out)
@@ -50,15 +50,15 @@ def sifted(table: Table, sieves: Sequence[Sieve], *, has_gaps: bool = False) -> 
                 cells = {at: column.filter(~gone) for at, column in batch.cells.items()}
                 yield replace(batch, lines=batch.lines[~gone], cells=cells)
 
-    return replace(table, batches=batches) if sieves else table
+    return replace(table, batches=batches) if filters else table
 
 
 def with_column(
-    table: Table, name: str, needs: Sequence[int], value: Callable[[Batch], pl.Series]
-) -> Table:
+    table: LogTable, name: str, needs: Sequence[int], value: Callable[[RowBatch], pl.Series]
+) -> LogTable:
     new = len(table.headers)
 
-    def batches(columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(columns: Sequence[int]) -> Iterator[RowBatch]:
         if new not in columns:
             yield from table.batches(columns)
             return

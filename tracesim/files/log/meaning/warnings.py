@@ -1,101 +1,84 @@
-"""Sentences that say how a log was read."""
+"""Warnings for what was guessed, ignored or passed over in reading a file."""
+
+import re
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from tracesim.files.log.cells import clocks
 from tracesim.files.log.cells.dates import DateReader
 from tracesim.files.log.cells.numbers import NumberReader
-from tracesim.files.log.meaning.choice import Choice
-from tracesim.files.log.meaning.scan import Rows, Tally
+from tracesim.files.log.choosing.choice import Choice
+from tracesim.files.log.choosing.columns import Columns
+from tracesim.files.log.choosing.sizes import is_like_bytes
+from tracesim.files.log.meaning.disguises import is_whole
+from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit
+from tracesim.files.log.names import folded, meaning_of
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import Table, counted
+from tracesim.files.log.table import LogTable, as_text, counted
 from tracesim.files.log.waits.words import FINER_STAMPS
-from tracesim.model.words import AT_SPEED_1
 from tracesim.notices import Notice, opt
 from tracesim.times.ticks import Ticks
 
-_LONG_UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60))
+_FEWEST_BYTES = 16  # no packet or reply is smaller
+_SAMPLE = 10_000
+_PART = "(?:[cg]pu|core|node|proc|processor)"
+_SEVERAL = re.compile(
+    f"(?:n|num|numberof|alloc|allocated|req|requested|total)?{_PART}s|(?:n|num|plan){_PART}"
+    f"|{_PART}s?(?:num|count|requested|allocated)"
+)
 
 
-def columns_used(
-    table: Table, choice: Choice, units: dict[int, Unit], options: LogOptions
-) -> list[str]:
-    def described(column: int) -> str:
-        unit, is_timed = units[column], units[choice.arrival].name is not None
-        seconds = AT_SPEED_1 if column == choice.service else "taken as seconds"
-        taken = seconds if unit.name is None and is_timed else unit.described
-        return f"{table.label(column)} ({taken})"
-
-    arrivals = described(choice.arrival)
-    if choice.date is not None:
-        arrivals = f"{described(choice.date)} and {arrivals}"
-    if choice.lead is not None:
-        arrivals += f", which marks the end, minus {table.label(choice.lead)}"
-    if choice.arrives_earlier:
-        arrivals += f" and {table.label(choice.wait or 0)}"
-    if choice.counts is not None:
-        arrivals = (
-            f"a Poisson process with the counts in {table.label(choice.counts)}, by {arrivals}"
-        )
-    if choice.start is not None and choice.finish is not None:
-        sizes = f"{described(choice.finish)} minus {table.label(choice.start)}"
-    elif choice.service is not None:
-        sizes = f"from {described(choice.service)}"
-    else:
-        sizes = f"drawn from {options.service}"
-    if choice.holds_wait:
-        until = "in" if choice.wait is not None else "until"
-        sizes += f", less the wait {until} {table.label(choice.of_the_wait or 0)}"
+def of_the_columns(
+    rows: Rows, choice: Choice, units: dict[int, Unit], utc_offset: int | None, options: LogOptions
+) -> list[Notice]:
     return [
-        f"{'Gaps between arrivals' if options.gaps else 'Arrivals'} are from {arrivals}.",
-        f"Sizes are {sizes}.",
-        *(
-            column.sentence.format(table.label(at) if column.has_names else described(at))
-            for column, at in choice.further.items()
-            if column.sentence
-        ),
-        *table.remarks,
+        *rows.table.warnings,
+        *choice.warnings,
+        *_unit_warnings(rows, choice, units),
+        *_unused_options(rows, choice, units, options),
+        *_coarse_stamps(rows, choice, units[choice.arrival], utc_offset, options),
+        *_wide_jobs(rows.table),
     ]
 
 
-def span(length: float, unit: str | None) -> str:
-    if unit is None:
-        return f"The arrivals span {length:,.10g} units of time."
-    name, size = next(((n, s) for n, s in _LONG_UNITS if length >= 2 * s), ("seconds", 1))
-    return f"The arrivals span {length / size:.4g} {name}."
-
-
-def rows_passed_over(tally: Tally, name: str) -> list[str]:
-    comments = f"Passed over {counted(tally.comments, 'comment')} among the rows."
-    return [*tally.sentence(), *_skipped(tally, name), *([comments] if tally.comments else [])]
-
-
-def lost_rows(tally: Tally, name: str) -> list[Notice]:
-    """Warnings for the rows that may have been jobs."""
-    return [*tally.sentence(only_warnings=True), *_skipped(tally, name)]
-
-
-def _skipped(tally: Tally, name: str) -> list[Notice]:
-    sentences = []
-    if tally.unknown:
-        sentences.append(
-            Notice(
-                "rows-skipped",
-                f"Skipped {counted(tally.unknown, 'job')} with an unknown time (-1).",
-            )
+def of_bare_sizes(rows: Rows, columns: Columns, size: int, *, is_timed: bool) -> list[Notice]:
+    """For a column of plain numbers that was found by its name alone. Bytes are refused."""
+    name, label = rows.table.headers[size], rows.table.label(size)
+    if rows.table.tool:
+        return []
+    advice = f"If they are bytes, {opt.speed} is a server's bytes a second"
+    may_be_bytes = is_like_bytes(name) and is_whole(rows, size)
+    if may_be_bytes and columns.is_of_http:
+        raise columns.error(
+            f"{label} may count bytes, and no other column has a name like duration",
+            f"Choose the sizes with {opt.service_column}. {advice}",
         )
-    if tally.skipped:
-        first = tally.first_skipped.removeprefix(f"{name}, ")
-        sentences.append(
-            Notice(
-                "rows-skipped",
-                f"Skipped {counted(tally.skipped, 'invalid row')}, the first at {first}.",
-            )
-        )
-    return sentences
+    fact, counts = (
+        f"The numbers in {label} have no unit and were taken as seconds.",
+        rows.values[size].counts,
+    )
+    if is_timed and may_be_bytes and counts.max() >= _FEWEST_BYTES:
+        return [Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit. {advice}.")]
+    is_plain = meaning_of(name) and not (columns.is_of_http or columns.has_messages)
+    if is_timed and not is_plain and np.median(counts[:_SAMPLE]) >= 10 * rows.values[size].per_unit:
+        return [Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit.")]
+    return []
+
+
+def _wide_jobs(table: LogTable) -> list[Notice]:
+    """A warning for jobs that ask for several processors, nodes or GPUs."""
+    found = [at for at, name in enumerate(table.headers) if _SEVERAL.fullmatch(folded(name))]
+    for batch in table.batches(found) if found else ():
+        for at, cells in batch.cells.items():
+            if (as_text(cells).cast(pl.Float64, strict=False) > 1).any():
+                fact = (
+                    f"Some jobs have more than 1 in {table.label(at)}, which is ignored: each job "
+                    "takes one server. If they share a pool, the real waits are longer."
+                )
+                return [Notice("wide-jobs", fact, f"{opt.where} can keep the jobs of one width.")]
+    return []
 
 
 def hidden_rows(rows: Rows) -> list[Notice]:
@@ -112,7 +95,7 @@ def hidden_rows(rows: Rows) -> list[Notice]:
     ]
 
 
-def coarse_stamps(
+def _coarse_stamps(
     rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None, options: LogOptions
 ) -> list[Notice]:
     """Warnings for dates that have lost their times of day, or the digits that matter."""
@@ -160,7 +143,7 @@ def coarse_stamps(
     return []
 
 
-def unused_options(
+def _unused_options(
     rows: Rows, choice: Choice, units: dict[int, Unit], options: LogOptions
 ) -> list[Notice]:
     """Warnings for options that the cells made needless."""
@@ -196,14 +179,6 @@ def unused_options(
     ]
 
 
-def sorted_rows(rows: Rows, early: NDArray[np.bool_]) -> Notice:
-    return Notice(
-        "rows-sorted",
-        f"Sorted the jobs by arrival: {counted(int(early.sum()), 'row')} out of order, the first "
-        f"at {rows.table.place} {rows.lines[early.argmax() + 1]}.",
-    )
-
-
 def midnight(unit: Unit, choice: Choice, arrivals: Ticks) -> list[Notice]:
     """A warning for times of day that fall back by half a day or more."""
     if unit.described != TIMES_OF_DAY or choice.date is not None:
@@ -219,7 +194,7 @@ def midnight(unit: Unit, choice: Choice, arrivals: Ticks) -> list[Notice]:
     ]
 
 
-def unit_warnings(rows: Rows, choice: Choice, units: dict[int, Unit]) -> list[Notice]:
+def _unit_warnings(rows: Rows, choice: Choice, units: dict[int, Unit]) -> list[Notice]:
     table, arrival = rows.table, units[choice.arrival]
     warnings = [unit.warning for unit in units.values() if unit.warning]
     lengths = choice.lengths

@@ -3,19 +3,19 @@
 import polars as pl
 
 from tracesim.errors import quote
-from tracesim.files.log.meaning.choice import Choice
-from tracesim.files.log.meaning.columns import Columns
+from tracesim.files.log.choosing.choice import Choice
+from tracesim.files.log.choosing.columns import Columns
 from tracesim.files.log.names import folded
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.sieves import filter_of, sifted
-from tracesim.files.log.table import Reason, Table
+from tracesim.files.log.row_filters import filter_of, filtered
+from tracesim.files.log.table import LogTable, Reason
 from tracesim.files.log.tools.tool import NEVER_RAN, matching
 
 _OUTCOMES = {"status", "state", "result", "conclusion", "outcome"}
 _NOTHING = r"(?i)^(?:-*|n/?a|n[ao]ne?|nat|null|unknown)$"
 
 
-def without_other_rows(columns: Columns, choice: Choice, options: LogOptions) -> Table:
+def without_other_rows(columns: Columns, choice: Choice, options: LogOptions) -> LogTable:
     """A logger's other messages, and jobs that never started, such as calls that none answered."""
     table, filters = columns.table, []
     size = choice.finish if choice.service is None else choice.service
@@ -30,7 +30,7 @@ def without_other_rows(columns: Columns, choice: Choice, options: LogOptions) ->
         filters.append(filter_of(reason, empty, _are_empty))
         outcomes = [at for at, name in enumerate(table.headers) if folded(name) in _OUTCOMES]
         filters += [filter_of(NEVER_RAN, [at], matching("(?i)^skipped$")) for at in outcomes]
-    return sifted(table, filters, has_gaps=options.gaps)
+    return filtered(table, filters, has_gaps=options.gaps)
 
 
 def _are_empty(*cells: pl.Expr) -> pl.Expr:

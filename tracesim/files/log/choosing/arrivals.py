@@ -3,8 +3,8 @@
 import numpy as np
 
 from tracesim.files.log.cells import clocks, date_patterns
-from tracesim.files.log.meaning.columns import Columns
-from tracesim.files.log.names import Meaning, hint_of, words_in
+from tracesim.files.log.choosing.columns import Columns
+from tracesim.files.log.names import Meaning, words_in
 from tracesim.files.log.options import LogOptions
 from tracesim.notices import opt
 
@@ -86,7 +86,7 @@ def _is_stamp(columns: Columns, at: int) -> bool:
     if times is None or times.kind == "dates":
         return times is not None
     is_called_so = times.kind == "clock" or bool(words_in(name) & {"time", "at"})
-    return is_called_so and hint_of(name) is not Meaning.MOMENT
+    return is_called_so and columns.hint(at) is not Meaning.MOMENT
 
 
 def _earliest(columns: Columns, named: list[int]) -> list[int]:
@@ -98,7 +98,7 @@ def _earliest(columns: Columns, named: list[int]) -> list[int]:
         times = columns.times(first)
         if times is None or np.isfinite(times.values).sum() < _TELLING or columns.is_day(first):
             continue
-        hints = {at: hint_of(columns.table.headers[at]) for at in named}
+        hints = {at: columns.hint(at) for at in named}
         if all(
             hints[at] is not Meaning.ARRIVAL
             and columns.follows(at, first, strictly=hints[at] is not Meaning.START)

@@ -60,7 +60,15 @@ class Columns(FirstRows):
     def hinted(self, taken: set[int | None], *meanings: Meaning) -> list[int]:
         """The columns of times whose names suggest one of the meanings."""
         free = (at for at in self.searched if at not in taken)
-        return [at for at in free if hint_of(self.table.headers[at]) in meanings and self.times(at)]
+        return [at for at in free if self.hint(at) in meanings and self.times(at)]
+
+    def hint(self, column: int) -> Meaning | None:
+        """A queue_time is a wait, unless it holds dates."""
+        hint = hint_of(self.table.headers[column])
+        return Meaning.ARRIVAL if hint is Meaning.WAIT and self.has_dates(column) else hint
+
+    def has_dates(self, column: int) -> bool:
+        return (times := self.times(column)) is not None and times.kind == "dates"
 
     def follows(self, later: int, earlier: int, *, strictly: bool = False) -> bool:
         """Whether a column's times are hardly ever before another's, and if strictly some after."""
@@ -72,10 +80,9 @@ class Columns(FirstRows):
 
     def is_moment(self, column: int) -> bool:
         """Whether its cells are dates, or else its name or its times of day allow for moments."""
-        if (times := self.times(column)) is None or times.kind == "dates":
-            return times is not None
-        hint = hint_of(self.table.headers[column])
-        return hint in _MOMENTS or (hint is None and self.is_time_of_day(column))
+        hint = self.hint(column)
+        is_allowed = hint in _MOMENTS or (hint is None and self.is_time_of_day(column))
+        return is_allowed or self.has_dates(column)
 
     @property
     def is_of_http(self) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
 from tracesim.files.log.cells import clocks
-from tracesim.files.log.meaning.columns import Columns
+from tracesim.files.log.choosing.columns import Columns
 from tracesim.files.log.names import Meaning, folded, unit_in, words_in
 from tracesim.notices import opt
 from tracesim.text.values import SECONDS_IN
@@ -25,6 +25,7 @@ def find_sizes(
         return None, start, columns.only(opt.finish_column, ends)
     services = columns.having(taken, Meaning.SERVICE)
     serving, lengths = (_lengths(columns, taken, one) for one in (Meaning.SERVICE, Meaning.SIZE))
+    services = [at for at in services if at in serving] or services
     if services and (any(map(columns.times, services)) or not (ends or serving or lengths)):
         return _of_a_service(columns, arrival, services, taken, ends)
     may_be_bytes = all(map(is_like_bytes, (columns.table.headers[at] for at in sizes)))
@@ -105,8 +106,7 @@ def no_sizes(columns: Columns) -> InputError:
 
 
 def _lengths(columns: Columns, taken: set[int | None], meaning: Meaning) -> list[int]:
-    found = ((at, columns.times(at)) for at in columns.hinted(taken, meaning))
-    return [at for at, times in found if times and times.kind != "dates"]
+    return [at for at in columns.hinted(taken, meaning) if not columns.has_dates(at)]
 
 
 def _is_later(columns: Columns, one: int, other: int) -> bool:
