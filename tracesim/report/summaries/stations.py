@@ -69,6 +69,7 @@ def about_the_bottleneck(case: Case, time_unit: str | None) -> str:
     tied = bottlenecks(uses)
     said = f"The bottleneck{'s are' if tied[1:] else ' is'} {_named(tied)}, "
     said += f"at a load of {load_text(worst.load)}"
+    said += " before retries" * (case.mean("attempts") > case.mean("arrived"))
     said += ", which is more than can be served." if _is_over(worst, case) else "."
     slowest = max(uses, key=lambda use: use.wait)
     if slowest.name in tied or not slowest.wait > _WORTH_TELLING * case.mean("mean_response"):

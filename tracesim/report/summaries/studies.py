@@ -75,11 +75,8 @@ def summarize_study(study: Study, named: Sequence[Measure], cells: Cells) -> Sum
 
 
 def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells: Cells) -> Summary:
-    row, baseline, shown = (
-        comparison.row,
-        comparison.baseline,
-        figures_shown(named, [comparison.row]),
-    )
+    row, baseline = comparison.row, comparison.baseline
+    shown = figures_shown(named, [row])
 
     def line(one: Measure) -> list[str]:
         values = (one.of(baseline), one.of(row), replace(one, of_improvement=True).of(row))
@@ -92,12 +89,18 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
         note=f"Lower by is the baseline minus this model, on {shared_by_pairs(comparison)}. "
         + margin_note(comparison),
     )
+    stormy = [side for side in (row, baseline) if side.is_stormy]
     answers = [_difference(comparison, one, cells) for one in shown]
     answers.insert(1, _side_by_side(comparison, shown[0], cells))
+    if stormy:  # what was measured before it says little
+        storms = [
+            f"With {_side(comparison, s, cells)}, {uncapitalized(_failures(s))}" for s in stormy
+        ]
+        answers = storms + answers * bool(named)
     answers += [
         f"With {_side(comparison, side, cells)}, {uncapitalized(fates)}"
         for side in (row, baseline)
-        if (fates := left_out([side.metrics]) if not _has_storm(side) else _failures(side))
+        if not side.is_stormy and (fates := left_out([side.metrics]))
     ]
     answers.append(bottlenecks_compared(comparison))
     if False in (comparison.settled, baseline.settled):
@@ -168,10 +171,6 @@ def _of_a_log(study: Study, named: Sequence[str]) -> str:
     return joined(sentence(more), verdict, margins_in_words(study), heed(study.warnings))
 
 
-def _has_storm(row: Row) -> bool:
-    return has_any("p_storm", [row.metrics])
-
-
 def _failures(row: Row) -> str:
     return Claims(row.metrics, row.farm, row.workload.time_unit).failures()
 
@@ -185,7 +184,7 @@ def _estimates(study: Study, named: Sequence[Measure], cells: Cells) -> str:
         )
         if (exact := one.exact(study.row)) is not None:
             answers.append(f"Theory gives {cells(one.key, exact)}.")
-    rest = "The times are those of the requests that got an answer." * (not _has_storm(study.row))
+    rest = "The times are those of the requests that got an answer." * (not study.row.is_stormy)
     rest = rest if failures else left_out([study.metrics])
     return joined(*answers, rest, remarks(study, said=[one.key for one in shown]))
 

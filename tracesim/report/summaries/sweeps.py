@@ -95,7 +95,7 @@ def _companions(sweep: Sweep) -> list[Measure]:
 
 
 def _storms(rows: Sequence[Row], cells: Cells) -> str:
-    stormy = [row for row in rows if has_any("p_storm", [row.metrics])]
+    stormy = [row for row in rows if row.is_stormy]
     if len(stormy) != 1:
         return f"A retry storm never drains in {len(stormy):,} of the settings." * bool(stormy)
     return f"A retry storm never drains with {setting_label(stormy[0], cells)}."
@@ -104,7 +104,7 @@ def _storms(rows: Sequence[Row], cells: Cells) -> str:
 def _extremes(sweep: Sweep, one: Measure, cells: Cells) -> str:
     label = cells.heading(one.key)
     # A run that was stopped in a storm would seem the quickest, and to have no failures.
-    calm = [r for r in sweep.rows if one.key == "p_storm" or not has_any("p_storm", [r.metrics])]
+    calm = [r for r in sweep.rows if one.key == "p_storm" or not r.is_stormy]
     defined = [row for row in calm or sweep.rows if not math.isnan(one.of(row).mean)]
     if not defined:
         return f"{label} is undefined in every setting."

@@ -19,6 +19,7 @@ _TIMES = {"delayed_off": "keep-alive", "setup": "cold start", "timeout": "timeou
 _PARTS = {
     "arrival.k": "phases of a gap",
     "service.k": "phases of service",
+    "service.mean": "mean size",
     "autoscale.target": "autoscaler's target",
 }
 _PHRASES = {
@@ -137,6 +138,8 @@ def parameter_columns(
 
 def parameter_label(name: str) -> str:
     station, key = _split(name)
+    if key.startswith("next."):
+        return f"Share from {station} to {key.partition('.')[2]}"
     if station:
         label, bracket, unit = (parameter_label(key) if key in variables() else key).partition(" (")
         return f"{label} at {station}{bracket}{unit}"

@@ -218,6 +218,8 @@ class Condition:
         return math.inf if math.isnan(gap) else gap
 
     def _worst(self, row: Row) -> float:
+        if row.is_stormy and self.figure.metric != "p_storm":
+            return math.nan  # such a run was stopped, and has only the figures from before
         estimate = self.figure.of(row)
         if row.estimation.outcomes.runs == 1:  # a replay is exact
             return estimate.mean

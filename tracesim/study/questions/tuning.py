@@ -185,8 +185,6 @@ def _flattered(
         return set()
 
     def is_flattered(at: int, row: Row) -> bool:
-        if "p_storm" in row.metrics and row.metrics["p_storm"].mean > 0:
-            return True
         few = 0.0 if isinstance(row.workload, Trace) else _FEW_UNFINISHED
         scopes = (row.classes.get(one.figure.of_class or "", row.metrics) for one in of_times)
         if all(jobs["unfinished"].mean <= few * jobs["arrived"].mean for jobs in scopes):

@@ -65,6 +65,9 @@ def why_none(
     by: float | None,
     warmup: int,
 ) -> Iterator[str]:
+    if all(row.is_stormy for row in rows):
+        yield "Every setting has a retry storm that never drains."
+        return
     reasons = [
         reason
         for condition in conditions
@@ -77,7 +80,9 @@ def why_none(
         row.estimation.setting.load >= 1 and not row.estimation.setting.is_bounded for row in rows
     ):
         yield "In every setting more work arrives than the servers can do."
-    elif all(one.met_by(one.figure.of(closest).mean) for one in conditions):
+    elif not closest.is_stormy and all(
+        one.met_by(one.figure.of(closest).mean) for one in conditions
+    ):
         if not all(one.holds(closest) for one in conditions):
             yield "Its estimate meets the goal, but the whole of its interval does not."
     elif len(rows) > 1 and closest is rows[-1]:
@@ -87,7 +92,8 @@ def why_none(
 
 def _out_of_reach(rows: Sequence[Row], condition: Condition) -> str:
     aim = condition.figure.aim(condition.bound)
-    hopeful = [row.estimation for row in rows if condition.met_by(condition.figure.of(row).mean)]
+    calm = (row for row in rows if not row.is_stormy)
+    hopeful = [row.estimation for row in calm if condition.met_by(condition.figure.of(row).mean)]
     needs = [(jobs, found) for found in hopeful if (jobs := lengths.jobs_to_show(found, aim))]
     if not needs:
         return ""

@@ -61,6 +61,11 @@ class Row(Result):
         return _scoped(self.estimation.estimates, WORST)
 
     @property
+    def is_stormy(self) -> bool:
+        """Whether any run was stopped in a retry storm."""
+        return "p_storm" in self.metrics and self.metrics["p_storm"].mean > 0
+
+    @property
     def state_probabilities(self) -> Floats | None:
         """The mean share of time with 0, 1, 2... jobs. None beyond 10,000 of them."""
         return self.estimation.outcomes.state_probabilities()
