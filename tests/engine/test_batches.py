@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import tracesim as ts
 from tracesim.engine.listeners import periods
 from tracesim.engine.setting import Setting
-from tracesim.engine.short.batch import Batch
+from tracesim.engine.short.batch import ShortRuns
 from tracesim.study.replications import tasks
 from tracesim.study.replications.tasks import Plan, Replications
 
@@ -88,6 +88,6 @@ def test_no_bit_depends_on_which_runs_share_a_batch():
 
 def test_usual_runs_stay_in_the_batch_even_if_they_outgrow_its_room():
     setting = Setting(*ts.scenario(queue="M/M/1", load=3, jobs=1000))
-    batch = Batch(setting, setting.stream(), tasks.kernel_for(setting, 1), warmup=5)
+    batch = ShortRuns(setting, setting.stream(), tasks.kernel_for(setting, 1), warmup=5)
     assert all(batch.add(setting.stream(number)) for number in range(3))
     assert batch.measure()[0].metrics["completed"].tolist() == [995] * 3

@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from tracesim.engine.kernel.containers import Queue, Stack, Tournament
+from tracesim.engine.kernel.containers import IntQueue, Stack, Tournament
 from tracesim.engine.kernel.disciplines.in_turn import InTurn
 from tracesim.engine.kernel.disciplines.jobs import Jobs
 from tracesim.engine.kernel.disciplines.lines import LinkedQueue, LinkedStack, RankedQueue
@@ -75,7 +75,7 @@ def discipline_for(setting: Setting, farm: Farm, can_leave: bool) -> Jobs:
     ranks = farm.ranks(setting.workload.traits.class_names)
     match farm.discipline:
         case "fifo":
-            return InTurn(lambda jobs: LinkedQueue() if can_leave else Queue())
+            return InTurn(lambda jobs: LinkedQueue() if can_leave else IntQueue())
         case "lifo":
             return InTurn(lambda jobs: LinkedStack() if can_leave else Stack())
         case "sjf":

@@ -110,7 +110,7 @@ class Alarms(Deque[float]):
         return self.size > 0 and self.soonest() == now
 
 
-class Queue(Deque[int]):
+class IntQueue(Deque[int]):
     """Jobs that leave oldest first. It takes a key, as a tournament does, and ignores it."""
 
     def __init__(self) -> None:
@@ -123,7 +123,7 @@ class Queue(Deque[int]):
         return self.pop_oldest()
 
 
-class Stack(Queue):
+class Stack(IntQueue):
     """Jobs that leave newest first."""
 
     def pop(self) -> int:

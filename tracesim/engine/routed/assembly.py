@@ -11,7 +11,7 @@ from tracesim.arrays import Floats
 from tracesim.engine.kernel.network.clients import THINKING, Users, logged_users
 from tracesim.engine.kernel.network.draws import Draws
 from tracesim.engine.kernel.network.rules import think
-from tracesim.engine.kernel.network.state import GIVEN, Router, Routes, Stop
+from tracesim.engine.kernel.network.state import GIVEN, RoutedStation, Router, Routes
 from tracesim.engine.kernel.removable import NONE
 from tracesim.engine.routed.stations import station_for
 from tracesim.engine.setting import Setting
@@ -68,7 +68,7 @@ def bare_router(setting: Setting, now: float, steps: int) -> Router:
             size = setting.workload.service if is_entry_revisited else None
             patience = traits.patience if isinstance(traits.patience, float) else None
         onward = (*((numbers[name], p) for name, p in one.next), (NONE, one.exit_share))
-        stop = Stop(
+        stop = RoutedStation(
             table(size),
             table(patience),
             table(tuple(pair for pair in onward if pair[1])),

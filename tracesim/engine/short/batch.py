@@ -46,7 +46,7 @@ class _Run(NamedTuple):
     class_counts: list[Sequence[int]]
 
 
-class Batch:
+class ShortRuns:
     """Each run gives what `Simulation` would. `first` is like all the streams that will follow."""
 
     def __init__(

@@ -12,7 +12,7 @@ from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.rows import JobRows, Listener
 from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting
-from tracesim.engine.short.batch import Batch, is_short
+from tracesim.engine.short.batch import ShortRuns, is_short
 from tracesim.stats.transient import MSER_BATCH, mser
 from tracesim.study.replications.tasks import MOST_SHARED_JOBS, drawn, with_the_same_jobs
 from tracesim.workload.blocks import JobStream
@@ -59,7 +59,7 @@ class Pilots:
                     kept[key] = drawn(pilot.stream(number))
                 stream = kept.get(key) or pilot.stream(number)
                 if batch is None and is_short(pilot):
-                    batch = Batch(pilot, stream, kernel, logs_jobs=True)
+                    batch = ShortRuns(pilot, stream, kernel, logs_jobs=True)
                 if batch is not None and batch.play(stream):
                     numbers, arrival, _, departure, *_ = batch.job_rows().T
                     totals.add(numbers.astype(np.int64), (departure - arrival) / stream.scale)

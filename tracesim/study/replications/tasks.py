@@ -12,7 +12,7 @@ from tracesim.engine.listeners.periods import Periods
 from tracesim.engine.listeners.timeline import Observers
 from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting
-from tracesim.engine.short.batch import Batch, is_short
+from tracesim.engine.short.batch import ShortRuns, is_short
 from tracesim.engine.supply import LARGE_BLOCK
 from tracesim.study.replications.outcomes import Outcomes
 from tracesim.workload.blocks import JobStream
@@ -77,7 +77,7 @@ class Replications:
         plan, batch, jobs = self.plan, None, int(setting.workload.expected_jobs)
         if plan.is_batched(setting) and (first := next(filter(None, kept.values()), None)):
             kernel = kernel_for(setting, self.jobs)
-            batch = Batch(
+            batch = ShortRuns(
                 setting,
                 first,
                 kernel,

@@ -32,7 +32,7 @@ REQUEST_COLUMNS, VISIT_COLUMNS = 10, 9  # see `recording`
 RUNNING, STORMING, SPINNING, WANDERING = range(4)  # the last three stop a run
 
 
-class Stop(NamedTuple):
+class RoutedStation(NamedTuple):
     """A station as the router sees it. The first three are tables of draws."""
 
     size: int
@@ -46,10 +46,11 @@ class Stop(NamedTuple):
 class Routes:
     """By station."""
 
-    def __init__(self, stops: Sequence[Stop]) -> None:
+    def __init__(self, stops: Sequence[RoutedStation]) -> None:
         self.column: array[int]
         self.size, self.patience, self.next, self.column = (
-            array("q", [getattr(stop, name) for stop in stops]) for name in Stop._fields[:4]
+            array("q", [getattr(stop, name) for stop in stops])
+            for name in RoutedStation._fields[:4]
         )
         self.speed = array("d", [stop.speed for stop in stops])
         self.cells: array[float] = floats()

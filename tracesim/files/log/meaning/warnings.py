@@ -1,6 +1,7 @@
 """Warnings for what was guessed, ignored or passed over in reading a file."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
@@ -67,7 +68,7 @@ def of_bare_sizes(rows: Rows, columns: Columns, size: int, *, is_timed: bool) ->
     return []
 
 
-def _wide_jobs(table: LogTable) -> list[Notice]:
+def _wide_jobs(table: LogTable) -> Iterator[Notice]:
     """A warning for jobs that ask for several processors, nodes or GPUs."""
     found = [at for at, name in enumerate(table.headers) if _SEVERAL.fullmatch(folded(name))]
     for batch in table.batches(found) if found else ():
@@ -77,8 +78,8 @@ def _wide_jobs(table: LogTable) -> list[Notice]:
                     f"Some jobs have more than 1 in {table.label(at)}, which is ignored: each job "
                     "takes one server. If they share a pool, the real waits are longer."
                 )
-                return [Notice("wide-jobs", fact, f"{opt.where} can keep the jobs of one width.")]
-    return []
+                yield Notice("wide-jobs", fact, f"{opt.where} can keep the jobs of one width.")
+                return
 
 
 def hidden_rows(rows: Rows) -> list[Notice]:
@@ -97,33 +98,30 @@ def hidden_rows(rows: Rows) -> list[Notice]:
 
 def _coarse_stamps(
     rows: Rows, choice: Choice, unit: Unit, utc_offset: int | None, options: LogOptions
-) -> list[Notice]:
+) -> Iterator[Notice]:
     """Warnings for dates that have lost their times of day, or the digits that matter."""
     stamps, sample = rows.values[choice.arrival], rows.samples[choice.arrival]
     if not unit.has_day or len(stamps) < 2 or choice.counts is not None:
-        return []
+        return
 
     def are_multiples(seconds: int) -> bool:
         shift, step = (utc_offset or 0) * stamps.per_unit, seconds * stamps.per_unit
         return not any(((c + shift) % step).any() for c in (stamps.counts[:1000], stamps.counts))
 
     if sample.dtype == pl.String and sample.str.contains(r"^1[.,][0-9]{1,5}E\+[0-9]+$").all():
-        return [
-            Notice(
-                "coarse-times",
-                f"A spreadsheet has rounded the times, as in {sample[0]}.",
-                "Use the original file.",
-            )
-        ]
+        yield Notice(
+            "coarse-times",
+            f"A spreadsheet has rounded the times, as in {sample[0]}.",
+            "Use the original file.",
+        )
+        return
     if are_multiples(86_400):
-        return [
-            Notice(
-                "coarse-times",
-                "The arrivals are whole days, so each day's jobs come at one instant.",
-                "If another column has the time of day as h:mm:ss, give it to "
-                f"{opt.arrival_column}.",
-            )
-        ]
+        yield Notice(
+            "coarse-times",
+            "The arrivals are whole days, so each day's jobs come at one instant.",
+            f"If another column has the time of day as h:mm:ss, give it to {opt.arrival_column}.",
+        )
+        return
     if (
         rows.table.tool
         and choice.service is not None
@@ -132,15 +130,13 @@ def _coarse_stamps(
     ):
         sizes = rows.values[choice.service]
         if np.median(sizes.counts[:1000]) < sizes.per_unit:
-            return [
-                Notice(
-                    "coarse-times",
-                    "The stamps are whole seconds and most jobs are shorter, so each second's jobs "
-                    "come in a bunch and wait longer than they did.",
-                    FINER_STAMPS,
-                )
-            ]
-    return []
+            yield Notice(
+                "coarse-times",
+                "The stamps are whole seconds and most jobs are shorter, so each second's jobs "
+                "come in a bunch and wait longer than they did.",
+                FINER_STAMPS,
+            )
+            return
 
 
 def _unused_options(
