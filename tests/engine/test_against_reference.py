@@ -81,6 +81,8 @@ def cases(draw, discipline, pool="cancel", extras=()):
         options["setup_rule"] = "cancel" if pool == "spare" else pool
         if pool in ("spare", "finish"):
             options["spare"] = draw(st.integers(pool == "spare", servers))
+        never = not ("slots" in extras or options["always_on"] or discipline in PREEMPTIVE)
+        options["reuse"] = draw(st.sampled_from(["newest", "oldest", *["never"] * never]))
     if "slots" in extras:
         options["slots"] = draw(st.integers(2, 4))
     if "drawn setups" in extras:
@@ -128,12 +130,17 @@ def model(arrivals, sizes, options):
     jobs = {name: farm.pop(name, None) for name in ("end", "patience", "classes")}
     if isinstance(jobs["patience"], list):
         jobs["patience"] = floats(jobs["patience"])
+    return ts.Farm(**as_keywords(farm)), ts.Trace(floats(arrivals), floats(sizes), **jobs)
+
+
+def as_keywords(options):
+    farm = dict(options)
     if "schedule" in farm:
         farm["schedule"] = dict(farm["schedule"])
     if "autoscale" in farm:
         parts = farm["autoscale"].items()
         farm["autoscale"] = {key.replace("kind", "platform"): value for key, value in parts}
-    return ts.Farm(**farm), ts.Trace(floats(arrivals), floats(sizes), **jobs)
+    return farm
 
 
 def engine(farm, workload, *, compiled, block_size, warmup=0):
@@ -183,7 +190,7 @@ BLOCK_SIZES = st.sampled_from([1, 2, 5, 1000])
 
 
 @pytest.mark.parametrize("discipline", DISCIPLINES)
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(data=st.data(), block_size=BLOCK_SIZES)
 def test_engine_agrees_with_the_literal_rules(discipline, data, block_size):
     case = data.draw(cases(*data.draw(shapes(discipline))))

@@ -176,17 +176,17 @@ def test_a_fixed_pool_is_on_from_the_start_unless_its_servers_are_never_reused()
 )
 def test_clients_balancers_and_networks_give_the_specified_runs(options, leaving, attempts):
     run = Reference(*FIVE, **options)
-    assert (departures(run), run.client_metrics()["attempts"]) == (leaving, attempts)
+    assert (departures(run), run.metrics()["attempts"]) == (leaving, attempts)
 
 
 def test_an_attempt_that_timed_out_is_served_for_nothing():
     run = Reference(*FIVE, timeout=9, retries=1, backoff=1)
-    assert run.client_metrics()["wasted_work"] == 2 / 19
+    assert run.metrics()["wasted_work"] == 2 / 19
     assert [job.wait for job in run.jobs] == [0, 16, 7, 8, 4]
 
 
 def test_users_think_before_each_request():
-    run = Reference(None, [2] * 4, users=2, think=1)
+    run = Reference([0], [2] * 4, users=2, think=1)
     assert [(job.user, job.arrival) for job in run.jobs] == [(0, 1), (1, 1), (0, 4), (1, 6)]
     assert departures(run) == [3, 5, 7, 9]
 

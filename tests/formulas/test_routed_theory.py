@@ -170,7 +170,7 @@ def test_a_network_with_no_formula_still_has_its_loads():
         "web": pytest.approx({"visits": 1, "demand": 0.1, "load": 11 * 0.2 / 4}),
         "db": pytest.approx({"visits": 2, "demand": 0.1, "load": 1.1}),
     }
-    assert found["warning_codes"] == ["overloaded-station", "no-formula"]
+    assert found["warning_codes"] == ["overload", "no-formula"]
     assert "db cannot keep up" in found["warnings"][0]
     assert "calls" in found["warnings"][1]
 

@@ -69,7 +69,7 @@ class ClosedLoop(Clients):
 
     def populate(self, users, think):
         self.think = exact(think)
-        self.thinking = dict.fromkeys(range(users), self.think)
+        self.thinking = dict.fromkeys(range(users), self.network.start + self.think)
 
     def are_done(self):
         return super().are_done() and len(self.requests) == len(self.classes)

@@ -96,7 +96,7 @@ class Farm:
         self.open_window()
 
     def open_window(self):
-        self.sums, self.time_with = Counter(), Counter()
+        self.sums, self.time_with, self.first_counted = Counter(), Counter(), len(self.jobs)
 
     # What the records say
 
@@ -131,6 +131,14 @@ class Farm:
             return dict.fromkeys(self.present(), speed * len(running) / len(self.present()))
         return {job: speed for job in running if not job.held}
 
+    def levels(self):
+        return {
+            **{state: len(self.having(state)) for state in ("setup", "idle", "busy")},
+            "running": len(self.running()),
+            "slots": self.slots * len(self.servers),
+            "slots on": self.slots * len(self.having("idle", "busy")),
+        }
+
     def wait_of(self, job):
         if self.discipline not in (*PREEMPTING, "ps"):
             return job.start - job.arrival
@@ -161,12 +169,9 @@ class Farm:
         for job, rate in self.rates().items():
             job.left -= rate * span
         self.sums["work"] += span * Fraction(before + sum(job.left for job in present), 2)
-        self.sums["running"] += span * len(self.running())
         self.sums["waiting"] += span * len(self.waiting())
-        self.sums["slots"] += span * self.slots * len(self.servers)
-        self.sums["slots on"] += span * self.slots * len(self.having("idle", "busy"))
-        for state in ("setup", "idle", "busy"):
-            self.sums[state] += span * len(self.having(state))
+        for name, count in self.levels().items():
+            self.sums[name] += span * count
         self.time_with[len(present)] += span
         if self.controller:
             self.controller.time_passes(self.elapsed, self.elapsed + span, len(present))

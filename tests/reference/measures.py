@@ -33,6 +33,7 @@ def of_jobs(jobs, window, within):
         "p_wait": ratio(sum(wait > 0 for wait in waits), len(done)),
         "p_loss": ratio(lost, len(jobs)),
         "p_abandon": ratio(abandoned, len(jobs)),
+        "p_fail": ratio(lost + abandoned + sum(j.outcome == "timed_out" for j in jobs), len(jobs)),
         "mean_seen_by_arrivals": ratio(sum(job.seen for job in jobs), len(jobs)),
         "throughput": ratio(len(done), window),
     }
@@ -41,19 +42,11 @@ def of_jobs(jobs, window, within):
     return metrics
 
 
-def of_clients(requests):
-    outcomes = Counter(request.outcome for request in requests)
-    attempts = [attempt for request in requests for attempt in request.attempts]
+def wasted_work(requests):
     work = Counter()
-    for attempt in attempts:
-        work[attempt.timed_out] += sum(j.size for j in attempt.visits if j.outcome == "completed")
-    failed = outcomes["lost"] + outcomes["abandoned"] + outcomes["timed_out"]
-    return {
-        "attempts": len(attempts),
-        "timed_out": outcomes["timed_out"],
-        "p_fail": ratio(failed, len(requests)),
-        "wasted_work": ratio(work[True], work.total()),
-    }
+    for attempt in (attempt for request in requests for attempt in request.attempts):
+        work[attempt.timed_out] += sum(job.size for job in attempt.visits if job.held)
+    return {"wasted_work": ratio(work[True], work.total()) if work[True] else 0}
 
 
 def billed(sums):

@@ -28,8 +28,8 @@ class Reference:
     has each station's options by its name, with its `next`, its `calls`, and any `sizes` and
     `patience` of its own. A size of None passes the station by.
 
-    The run starts at `start`, or at the first arrival. With `users` there are no arrivals, it
-    starts at 0, and the requests take the sizes in turn.
+    The run starts at `start`, or at the first arrival. With `users` the other arrivals mean
+    nothing, and the requests take the sizes in turn.
     """
 
     def __init__(
@@ -50,6 +50,7 @@ class Reference:
         **options,
     ):
         self.warmup, self.class_names = warmup, list(dict.fromkeys(classes or ()))
+        self.now = self.start = exact(arrivals[0] if start is None else start)
         habits = {name: options.pop(name) for name in OF_CLIENTS if name in options}
         self.clients = (ClosedLoop if users else Clients)(
             self, classes or [None] * len(sizes), **habits
@@ -58,7 +59,6 @@ class Reference:
             self.clients.populate(users, think)
         else:
             self.clients.replay(arrivals, sizes, user_names or [None] * len(sizes))
-        self.now = self.start = exact((0 if users else arrivals[0]) if start is None else start)
         self.within = None if options.get("within") is None else exact(options["within"])
 
         self.stations, self.plans = {}, {}
@@ -68,10 +68,11 @@ class Reference:
             of_farm = {key: value for key, value in keys.items() if key not in plain}
             self.stations[name] = station(self, len(self.stations), of_farm)
 
-        self.moving, self.inside, self.sendings = [], [], itertools.count()
+        self.jobs, self.moving, self.inside, self.sendings = [], [], [], itertools.count()
         self.time_with = Counter()
         self.run(end if end is None else exact(end))
-        self.jobs = [request for request in self.clients.requests if request.attempts]
+        self.counted = self.jobs[warmup:]
+        self.jobs.sort(key=lambda request: request.number)
 
     # The clock
 
@@ -116,7 +117,8 @@ class Reference:
     def enters(self, attempt):
         if attempt.number == 0:
             attempt.request.seen = len(self.inside)
-            if attempt.request.number == self.warmup > 0:
+            self.jobs.append(attempt.request)
+            if len(self.jobs) - 1 == self.warmup > 0:
                 self.time_with = Counter()
                 for farm in self.stations.values():
                     farm.open_window()
@@ -182,28 +184,26 @@ class Reference:
 
     # The results
 
-    def counted(self, request):
-        return request.number >= self.warmup
-
     def metrics(self):
-        requests = list(filter(self.counted, self.jobs))
-        metrics = measures.of_jobs(requests, self.time_with.total(), self.within)
+        metrics = self.of_requests(self.counted) | measures.wasted_work(self.counted)
         return metrics | measures.over_time(self.stations.values(), self.time_with)
 
-    def client_metrics(self):
-        return measures.of_clients(list(filter(self.counted, self.jobs)))
-
     def class_metrics(self):
-        requests, window = list(filter(self.counted, self.jobs)), self.time_with.total()
         return {
-            name: measures.of_jobs(
-                [one for one in requests if one.class_name == name], window, self.within
-            )
+            name: self.of_requests([one for one in self.counted if one.class_name == name])
             for name in self.class_names
         }
 
     def station_metrics(self, name):
         farm = self.stations[name]
-        visits = [job for job in farm.jobs if self.counted(job.errand.attempt.request)]
-        metrics = measures.of_jobs(visits, self.time_with.total(), farm.within)
+        visits = farm.jobs[farm.first_counted :]
+        within = self.within if farm.within is None else farm.within
+        metrics = measures.of_jobs(visits, self.time_with.total(), within)
         return metrics | measures.over_time([farm], farm.time_with)
+
+    def of_requests(self, requests):
+        metrics = measures.of_jobs(requests, self.time_with.total(), self.within)
+        return metrics | {
+            "attempts": sum(len(request.attempts) for request in requests),
+            "timed_out": sum(request.outcome == "timed_out" for request in requests),
+        }

@@ -95,6 +95,9 @@ class Balanced(Numbered):
 class Delay(Farm):
     """There is a server for every job."""
 
+    def levels(self):
+        return {"busy": len(self.having("busy"))}
+
     def dispatch(self):
         if self.queue and not self.free():
             self.servers.append(Server(len(self.servers), False, self.servers[0].speed, "idle"))

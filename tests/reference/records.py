@@ -80,7 +80,7 @@ class Job(Record):
     deadline: Fraction | float = NEVER  # when it gives up, unless started or bound to a setup
     rank: int = 0  # of its class, from 0 for the highest
     server: "Server | None" = None  # the one that a balancer chose, or that it last ran on
-    held: bool = False  # its own service is over, and it keeps its slot
+    held: bool = False  # its own service is over, so it only keeps its slot until it leaves
     groups: list = field(default_factory=list)  # of the calls that it has still to make
     out: list[Errand] = field(default_factory=list)  # the calls that it waits for
     failed: bool = False

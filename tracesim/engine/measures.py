@@ -69,7 +69,7 @@ def measure_together(
         "p_idle": ratio(tally.time_with[0], window),
         "mean_seen_by_arrivals": ratio(tally.seen_by_arrivals, jobs.arrived),
         "throughput": ratio(jobs.responses.count * scale, window),
-        "utilization": ratio(total.slot_time, total.slots * window),
+        "utilization": ratio(total.limited_slot_time, total.slots * window),
         "occupancy": ratio(total.slot_time, total.ready_slot_time),
         "setups": total.setups,
         "cancelled_setups": total.cancelled_setups,
@@ -99,8 +99,9 @@ class _Totals(NamedTuple):
 
     waiting_time: float
     work_time: float
-    slots: int  # these three are of farms that have a number of servers
-    slot_time: float
+    slots: int  # these two are of farms that have a number of servers
+    limited_slot_time: float
+    slot_time: float  # and these two of any but a plain delay
     ready_slot_time: float
     on_time: float
     energy: float
@@ -122,6 +123,7 @@ def _totals(farm: Farm, state: FarmState, window: float) -> _Totals:
         tally.waiting_time,
         tally.work_time * farm.speed,
         servers * farm.slots,
+        0.0 if farm.is_unlimited else state.slot_time(),
         0.0 if farm.is_delay else state.slot_time(),
         0.0 if farm.is_delay else farm.slots * (tally.busy_time + tally.idle_time),
         on_time,

@@ -1,7 +1,7 @@
 """Tells a run's listeners what the router has done."""
 
 from collections.abc import Sequence
-from math import nan
+from math import inf, nan
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from tracesim.engine.kernel.containers import Log
 from tracesim.engine.kernel.network import recording
 from tracesim.engine.kernel.network.state import VISIT_COLUMNS, Router
 from tracesim.engine.kernel.recording import UNFINISHED
+from tracesim.engine.kernel.removable import NONE
 from tracesim.engine.listeners.dispatcher import Dispatcher, Reading, reading_of
 from tracesim.engine.listeners.rows import Counts, Listener, VisitRows
 from tracesim.model import Farm
@@ -63,6 +64,7 @@ class RouterDispatcher(Dispatcher):
         is_open = in_use & (np.asarray(visits.is_awaited) > 0)
         if not (count := np.count_nonzero(is_open)):
             return
+        self._note_starts()
         names = ("number", "first_sent", "start", "class_of", "tries", "user", "server", "sent")
         number, arrival, start, job_class, tries, user, server, sent = (
             np.asarray(getattr(visits, name), float)[is_open] for name in names
@@ -73,3 +75,16 @@ class RouterDispatcher(Dispatcher):
         self._report_jobs(
             number, arrival, start, unknown, unknown, outcome, job_class, tries, user, server
         )
+
+    def _note_starts(self) -> None:
+        """Of the attempts that are still on their first visit, which only its station knows."""
+        visits = self._state.visits
+        for station in self._state.stations:
+            jobs = station.jobs
+            present = np.ones(len(jobs.free_rows), dtype=bool)
+            present[np.asarray(jobs.free_rows)[jobs.count :]] = False
+            for job in np.flatnonzero(present & (np.asarray(jobs.start) < inf)).tolist():
+                visit = station.visit[job]
+                if visits.caller[visit] == NONE and visits.start[visit] == inf:
+                    visits.start[visit] = jobs.start[job]
+                    visits.server[visit] = jobs.number_of_server(job)

@@ -147,7 +147,7 @@ def overloads(network: Network, workload: RandomWorkload) -> list[Notice]:
     loads = [one["load"] for one in asked_of(network, workload).values()]
     return [
         Notice(
-            "overloaded-station",
+            "overload",
             f"Station {station.name} cannot keep up: its load is "
             f"{'at least ' * bool(station.calls)}{load:.6g}, and it needs less than 1.",
             "Give it more servers, or send fewer requests.",
