@@ -33,7 +33,7 @@ def staff(
     `servers`, or a `Farm`'s if it has more than 1, is the most that a period may have. A condition
     holds when its whole interval meets it, on random numbers that the search has not seen.
     """
-    question.check_no_rival(options)
+    question.check_no_rival(farm, options)
     asked = question.Question.read(require, shrinkage, beyond_the_model(options))
     is_capped = options.get("servers") is not None or (isinstance(farm, Farm) and farm.servers > 1)
     farm, workload = model_from(farm, workload, source, {**options, "schedule": _ANY_ROTA})

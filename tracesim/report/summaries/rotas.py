@@ -9,7 +9,7 @@ from tracesim.report.summaries.breakdowns import class_tables, period_starts
 from tracesim.report.summaries.model_lines import model_lines
 from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted
-from tracesim.report.words.claims import FATES, Claims, heed, joined, sentence, unserved_shares
+from tracesim.report.words.claims import Claims, heed, joined, sentence, unserved_shares
 from tracesim.report.words.goals import goal_in_words, plainly
 from tracesim.report.words.quantities import DAY, HOUR, Cells, amount, exact_time, percent
 from tracesim.report.words.settings import listed
@@ -46,13 +46,13 @@ def _verdict(result: Staffing, cells: Cells) -> str:
     else:
         missed = sum(not period.meets for period in result.periods)
         lead = joined(
-            f"No rota was found that is sure to meet the goal in {missed:,} of "
+            f"The goal is not {'shown to be ' * (result.replications > 1)}met in {missed:,} of "
             f"{counted(len(servers), 'period')}.",
             *(plainly(one, cells.time_unit, for_page=cells.for_page) for one in result.reasons),
-            f"The closest has {rota}.",
+            f"The closest rota has {rota}.",
         )
     claims = Claims(result.metrics, result.farm, cells.time_unit)
-    fates = [claims.about(name) for name in unserved_shares([result.metrics]) if name in FATES]
+    fates = list(map(claims.about, unserved_shares([result.metrics])))
     return joined(
         lead,
         *(_weakest(result, one, cells) for one in result.conditions),

@@ -23,6 +23,7 @@ _FEWEST, _MOST = 30, 1_000  # replications, where the study chooses
 _MOST_PERIODS = 2_000_000  # over all replications
 _POLISHING = 5_000_000  # jobs, which take a second or two
 _OVERHEAD = 10_000  # a trial costs as much as so many more jobs
+_PERIOD_COST = 100  # and each period of a run as so many
 _FEWEST_TRADES = 40  # trials, with which polishing could get anywhere
 _NEARLY_STEADY = 0.85  # of the load, which a run that starts empty takes a while to reach
 
@@ -46,7 +47,7 @@ class Finder:
         search, rota = self._start()
         rota = search.approach(rota, self._judge_on(self._part(24, 5), "Roughing out the rota"))
         self._heed_precision(rota)
-        judge = self._judge_on(self._part(4, 10), "Trimming the rota")
+        judge = self._judge_on(self._part(4, _FEWEST), "Trimming the rota")
         rota = self._polished(search, search.trim(search.repair(rota, judge), judge), judge)
         if self.replications > 1:
             # Adding a server can only help, so the repairs need no numbers of their own.
@@ -73,7 +74,7 @@ class Finder:
 
         tied = load.is_steady & (busy >= _NEARLY_STEADY * load.offered)
         lead = math.ceil(farm.mean_setup / load.lengths.max())
-        search = Search(rotas.least, rotas.ample, lead, tied)
+        search = Search(rotas.least, rotas.ample, lead, tied, self.replications == 1)
         guess = search.allowed(guess)
         if self._trials.experiment.warmup:  # the periods that it leaves out keep the formula's
             figures = self._trials.figures(guess, self._part(24, 5), "Roughing out the rota")
@@ -118,7 +119,8 @@ class Finder:
 
     def _polished(self, search: Search, rota: Ints, judge: Judge) -> Ints:
         """Where trials are cheap, as in a replay, try trades and periods further apart."""
-        jobs = self._trials.rotas.base.workload.expected_jobs * len(self._part(4, 10))
+        run = self._trials.rotas.base.workload.expected_jobs + _PERIOD_COST * len(rota)
+        jobs = run * len(self._part(4, _FEWEST))
         most_trials = _POLISHING / (jobs + _OVERHEAD)
         spacing = 2 * SPACING
         while most_trials > _FEWEST_TRADES and judge.trials < most_trials:

@@ -12,6 +12,7 @@ from tracesim.engine.setting import Setting, Workload
 from tracesim.errors import InputError
 from tracesim.model import Farm
 from tracesim.model.farm import ON_DEMAND
+from tracesim.model.network import Network
 from tracesim.notices import opt
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.questions.results import study_fields
@@ -30,7 +31,7 @@ from tracesim.text import values
 from tracesim.times.ticks import as_fraction
 from tracesim.workload.random_jobs import RandomWorkload
 
-_RIVALS = ("schedule", "autoscale", *ON_DEMAND)
+_RIVALS = ("schedule", "autoscale", "speeds", *ON_DEMAND)
 _USUAL_WORK = 6  # of a search, as a multiple of the replications that confirm it
 
 
@@ -60,7 +61,7 @@ class Question(NamedTuple):
 def staff(farm: Farm, workload: Workload, asked: Question, *, most: int | None) -> Staffing:
     """The rota takes the place of the farm's schedule, and gives no period more than `most`."""
     base = Setting(farm, workload)
-    _check_jobs(base.workload)
+    _check_jobs(base)
     conditions = [
         replace(one, figure=measurable(one.figure, opt.require, base)) for one in asked.conditions
     ]
@@ -119,11 +120,16 @@ def staff(farm: Farm, workload: Workload, asked: Question, *, most: int | None) 
     )
 
 
-def check_no_rival(given: Mapping[str, Any]) -> None:
+def check_no_rival(farm: object, given: Mapping[str, Any]) -> None:
+    if isinstance(farm, Network) or given.get("network") is not None:
+        raise InputError(
+            f"staff finds the servers of one farm, and {opt.network} has several.",
+            f"Use tune, as in {opt.vary('db.servers=2:6')}.",
+        )
     for name in _RIVALS:
         if str(given.get(name)).strip().lower() != "none":
             raise InputError(
-                f"staff finds the schedule by which servers start and stop, so {opt[name]} has no "
+                f"staff decides how many servers there are and when, so {opt[name]} has no "
                 "meaning beside it.",
                 "Leave it out, or try that setting with replicate.",
             )
@@ -143,7 +149,14 @@ def _share(given: float | str) -> float:
     return share
 
 
-def _check_jobs(workload: Workload) -> None:
+def _check_jobs(base: Setting) -> None:
+    workload = base.workload
+    if base.is_closed:
+        raise InputError(
+            f"With {opt.users if workload.options.users else opt.user_column}, requests come when "
+            "earlier ones have been answered, so a period has no load of its own to staff for.",
+            f"Leave it out, or use tune with {opt.vary('servers=1:20')}.",
+        )
     if workload.block:
         raise InputError(
             f"{opt.resample} moves jobs to other hours, so no rota could follow them.",
@@ -163,6 +176,7 @@ def _by_erlang_c(
     """Its servers, and the periods in which they plainly miss a condition."""
     rotas, load = trials.rotas, trials.rotas.load
     known = [c for c in conditions if has_formula(c) and wants_servers(c) and not c.figure.of_class]
+    known = [] if rotas.base.workload.options.retries else known  # they add to the load
     servers = erlang_c(rotas.base.farm, known, load.offered, load.service_times)
     if None in servers or max(filter(None, servers), default=math.inf) > rotas.ample:
         return servers, []

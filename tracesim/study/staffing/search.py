@@ -27,6 +27,7 @@ class Search:
     most: int
     lead: int  # the periods over which a server starts, before it is of use
     tied: Flags  # the periods that share one number
+    is_exact: bool  # with no noise, a single server is worth trying even in a large pool
 
     def allowed(self, rota: Ints) -> Ints:
         rota = np.clip(rota, self.least, self.most)
@@ -34,15 +35,15 @@ class Search:
 
     def approach(self, rota: Ints, misses: Misses) -> Ints:
         """Come near from afar. Each period doubles its step until it is past, then halves it."""
-        steps, last_way = np.ones_like(rota), np.zeros_like(rota)
+        steps, last_way = (grain := _grain(rota)), np.zeros_like(rota)
         has_turned = np.zeros(len(rota), bool)
         for turn in range(_MOST_APPROACHES):
             rises = self._with_ties(self._with_setups(misses(rota), rota))
             way = np.where(rises, 1, -1)
             has_turned |= (way == -last_way) | (rota == np.where(rises, self.most, self.least))
-            steps = np.where(has_turned, (steps + 1) // 2, 2 * steps if turn > 1 else 1)
-            if (has_turned & (steps == 1)).all():
-                return self.allowed(rota + rises)
+            steps = np.maximum(np.where(has_turned, steps // 2, steps * (1 + (turn > 1))), grain)
+            if (has_turned & (steps == grain)).all():
+                return self.allowed(rota + rises * grain)
             rota, last_way = self.allowed(rota + np.where(rises, steps, -steps)), way
         return rota
 
@@ -59,7 +60,7 @@ class Search:
                 before = max(stubborn * (stubborn + 1) // 2, self.lead if in_vain else 0)
                 near = more[max(at - before, 0) : at + 1 + stubborn // 2]
                 np.maximum(near, 2 ** min(max(in_vain - 1, 0), 30), out=near)
-            rota = self.allowed(rota + more)
+            rota = self.allowed(rota + more * _grain(rota))
         return rota
 
     def trim(
@@ -69,9 +70,9 @@ class Search:
 
         A period that begins to miss blames the nearest one that was lowered, which goes back.
         """
-        rota, steps = good, np.ones_like(good) if kept is None else np.where(kept, 0, 1)
+        rota, steps = good, _grain(good) if kept is None else np.where(kept, 0, 1)
         tries, was_blamed = np.zeros_like(good), np.zeros(len(good), bool)
-        missed = was_blamed.copy()
+        missed, finest = was_blamed.copy(), 1 if self.is_exact else steps // 2
         while True:
             lowered = self._spaced((steps > 0) & (rota > self.least), tries, spacing)
             if not lowered.any() and (rota == good).all():
@@ -87,6 +88,7 @@ class Search:
             tries += lowered
             was_blamed |= blamed
             steps[blamed] //= 2
+            steps[steps < finest] = 0
             steps[lowered & ~was_blamed & (tries > 1)] *= 2
 
     def exchange(self, good: Ints, misses: Misses, added: Ints) -> Ints:
@@ -121,6 +123,11 @@ class Search:
                 chosen[at] = True
                 is_free[max(at - spacing + 1, 0) : at + spacing] = False
         return chosen
+
+
+def _grain(rota: Ints) -> Ints:
+    """A step that matters about as much in a large pool as one server does in a small one."""
+    return np.asarray(np.sqrt(rota) // 8 + 1, np.int64)
 
 
 def _blamed(missing: Flags, suspects: Flags) -> Flags:

@@ -10,7 +10,7 @@ from tracesim.report.figures.breakdowns.catalogue import breakdowns, side_of
 from tracesim.report.figures.breakdowns.sides import columns, margin_note
 from tracesim.report.figures.canvas.measures import draw_target, measure_axis
 from tracesim.report.figures.canvas.palette import BLUE, GREEN, ORANGE, SILVER
-from tracesim.report.figures.canvas.scales import Amounts, from_zero
+from tracesim.report.figures.canvas.scales import Amounts, from_zero, up_to_all
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
 from tracesim.report.figures.canvas.time_axis import time_axis
@@ -46,14 +46,12 @@ def _draw_rota(result: Staffing, measures: Sequence[Measure]) -> Drawing:
         for condition in result.conditions:
             if condition.figure == measure:
                 draw_target(axes, condition, unit)
-        axes.margins(y=0.15)
-        if measure.metric != "service_level":
-            from_zero(axes)
+        (up_to_all if measure.metric == "service_level" else from_zero)(axes)
         measure_axis(axes.yaxis, measure, unit, ticks=4)
     time_axis(lower[-1], result.workload, edges[0], edges[-1])
     figure.align_ylabels()
     note = joined(
-        "The load is the servers that a period's jobs would keep busy without a pause.",
+        "The load is the servers that the arrivals would keep busy.",
         margin_note("Bands", result.confidence if result.replications > 1 else None),
     )
     title = f"Servers for each period of {exact_time(result.by, unit)}"
