@@ -154,7 +154,7 @@ def test_occupancy_can_decide(counts):
 @pytest.mark.parametrize(
     ("options", "code", "expected"),
     [
-        ({"require": "max_response<=5"}, "out-of-reach", [2, 2, 1]),
+        ({"require": "max_response<=5"}, "out-of-reach", [2, 1, 1]),
         ({"require": "mean_wait<=0", "servers": 2}, "too-few-servers", [2, 2, 1]),
         ({"require": ["mean_wait<=0", "server_time<=4"]}, "conflicting-conditions", [2, 3, 1]),
     ],

@@ -12,7 +12,7 @@ from tracesim.study.choices.conditions import Condition
 from tracesim.study.replications.experiment import FIRST_FRESH
 from tracesim.study.replications.options import MOST_FOR_PRECISION
 from tracesim.study.staffing.erlang import erlang_c, has_formula
-from tracesim.study.staffing.goals import Judge, applies, wants_servers
+from tracesim.study.staffing.goals import Judge, replications_for_precision, wants_servers
 from tracesim.study.staffing.load import Load
 from tracesim.study.staffing.search import SPACING, Search
 from tracesim.study.staffing.trials import Trials
@@ -21,7 +21,7 @@ from tracesim.study.staffing.trials import Trials
 _JOBS_IN_A_PERIOD = 80_000  # over all replications
 _FEWEST, _MOST = 30, 1_000  # replications, where the study chooses
 _MOST_PERIODS = 2_000_000  # over all replications
-_POLISHING = 5_000_000  # jobs, which take a second or two
+_POLISHING = 4_000_000  # jobs, which take a second or two
 _OVERHEAD = 10_000  # a trial costs as much as so many more jobs
 _PERIOD_COST = 100  # and each period of a run as so many
 _FEWEST_TRADES = 40  # trials, with which polishing could get anywhere
@@ -46,13 +46,15 @@ class Finder:
         """The rota, and the judge that had the last word on it."""
         search, rota = self._start()
         rota = search.approach(rota, self._judge_on(self._part(24, 5), "Roughing out the rota"))
-        self._heed_precision(rota)
         judge = self._judge_on(self._part(4, _FEWEST), "Trimming the rota")
         rota = self._polished(search, search.trim(search.repair(rota, judge), judge), judge)
-        if self.replications > 1:
+        needed = self.replications if self.replications > 1 else 0
+        while needed:
             # Adding a server can only help, so the repairs need no numbers of their own.
+            self.replications = needed
             judge = self._judge_on(self.fresh, "Confirming")
             rota = search.repair(rota, judge)
+            needed = self._for_precision(rota)
         return rota, judge
 
     @property
@@ -103,19 +105,14 @@ class Finder:
         self._judge = judge
         return judge
 
-    def _heed_precision(self, rota: Ints) -> None:
-        precision, pilot = self._trials.experiment.options.precision, self._part(4, _FEWEST)
-        if precision is None or self.replications == 1:
-            return
-        widest = 0.0
-        for figures in self._trials.figures(rota, pilot, "Sizing the study"):
-            for one in (one for one in self._conditions if applies(one, figures)):
-                estimate = figures[one.figure.key]
-                if estimate.half_width > 0:
-                    widest = max(widest, estimate.half_width / max(estimate.mean, abs(one.bound)))
-        needed = math.ceil(1.2 * len(pilot) * (widest / precision) ** 2)
-        most = min(MOST_FOR_PRECISION, _MOST_PERIODS // len(rota))
-        self.replications = max(self.replications, min(needed, most))
+    def _for_precision(self, rota: Ints) -> int:
+        """The replications that the precision asks for, or 0 if there are to be no more."""
+        if not (precision := self._trials.experiment.options.precision):
+            return 0
+        figures = self._trials.figures(rota, self.fresh, "Confirming")
+        needed = replications_for_precision(self._conditions, figures, self.replications, precision)
+        needed = min(needed, MOST_FOR_PRECISION, _MOST_PERIODS // len(rota))
+        return needed if needed > self.replications else 0
 
     def _polished(self, search: Search, rota: Ints, judge: Judge) -> Ints:
         """Where trials are cheap, as in a replay, try trades and periods further apart."""

@@ -12,7 +12,7 @@ from tracesim.engine.setting import Setting
 from tracesim.errors import InputError
 from tracesim.metrics import HIGHER_IS_BETTER, OF_PERIODS, split_scope
 from tracesim.notices import opt
-from tracesim.stats.intervals import Estimate
+from tracesim.stats.intervals import Estimate, replications_needed
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.staffing.search import Flags
 
@@ -84,6 +84,18 @@ def meets(condition: Condition, figures: Figures, share: float = 1.0) -> bool:
     mean, low, high = figures[condition.figure.key]
     edge = high if condition.is_upper_bound else low
     return condition.met_by(mean + share * (edge - mean) if share and math.isfinite(edge) else mean)
+
+
+def replications_for_precision(
+    conditions: Sequence[Condition], periods: Iterable[Figures], runs: int, precision: float
+) -> int:
+    needs = (
+        replications_needed(figures[one.figure.key], runs, precision, one.bound)
+        for figures in periods
+        for one in conditions
+        if applies(one, figures)
+    )
+    return max(needs, default=runs)
 
 
 class Judge:

@@ -6,7 +6,13 @@ from tracesim.metrics import METRICS
 from tracesim.notices import Notice, opt, term
 from tracesim.study.choices.conditions import Condition
 from tracesim.study.replications.experiment import Experiment
-from tracesim.study.staffing.goals import Figures, Judge, applies, meets, wants_servers
+from tracesim.study.staffing.goals import (
+    Figures,
+    Judge,
+    meets,
+    replications_for_precision,
+    wants_servers,
+)
 from tracesim.study.staffing.results import StaffedPeriod
 from tracesim.study.staffing.trials import Rotas
 
@@ -113,18 +119,13 @@ def rota_warnings(
             "cover them.",
             f"Leave out {opt.replications} for a leaner one.",
         )
-    if precision and any(
-        (found := period.metrics[one.figure.key]).half_width
-        > precision * max(found.mean, abs(one.bound))
-        for period in periods
-        for one in conditions
-        if applies(one, period.metrics)
-    ):
+    figures = (period.metrics for period in periods)
+    if precision and replications_for_precision(conditions, figures, runs, precision) > runs:
         yield Notice(
             "precision-not-reached",
             f"{opt.precision(f'{precision:g}')} was not reached in every period, with {runs:,} "
             "replications.",
-            f"Raise {opt.replications}, or give longer periods.",
+            "Ask for less, or give longer periods.",
         )
     closed = (period.metrics for period in periods if not period.servers and period.metrics)
     if not setting.jobs_give_up and any(own["mean_in_queue"].mean > 0 for own in closed):
