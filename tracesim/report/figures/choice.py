@@ -20,6 +20,7 @@ NAMES = {
     "with no clients, balancer or network",
     "periods": f"{opt.by}, and at most 7 settings",
     "classes": f"{opt.classes} or {opt.class_column}, and at most 7 settings",
+    "rota": "staff",
     "daily": "a log of 4 days to 2 years",
     "states": "state probabilities, and at most 7 settings",
     "agreement": "replications of a model that has a formula",
