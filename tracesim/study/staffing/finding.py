@@ -18,9 +18,9 @@ from tracesim.study.staffing.search import SPACING, Search
 from tracesim.study.staffing.trials import Trials
 
 # The share of servers that goes to covering the intervals depends on little but this number.
-_JOBS_IN_A_PERIOD = 80_000  # over all replications
+_JOBS_IN_A_PERIOD = 60_000  # over all replications
 _FEWEST, _MOST = 30, 1_000  # replications, where the study chooses
-_MOST_PERIODS = 2_000_000  # over all replications
+_MOST_PERIODS = 300_000  # over all replications, whose figures are kept
 _POLISHING = 4_000_000  # jobs, which take a second or two
 _OVERHEAD = 10_000  # a trial costs as much as so many more jobs
 _PERIOD_COST = 100  # and each period of a run as so many

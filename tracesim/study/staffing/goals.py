@@ -71,6 +71,11 @@ def wants_servers(condition: Condition) -> bool:
     return metric not in _INDIFFERENT and condition.is_upper_bound != (metric in _RISE_WITH_SERVERS)
 
 
+def keys_to_judge(asked: Iterable[str]) -> set[str]:
+    keys = {*asked, RARE_WAITS.figure.key}
+    return keys | {split_scope(key)[0] + "arrived" for key in keys}
+
+
 def applies(condition: Condition, figures: Figures) -> bool:
     """A period to which no job comes, or none of that class, has nothing to meet."""
     arrived = figures.get(split_scope(condition.figure.key)[0] + "arrived")

@@ -80,7 +80,7 @@ def staff(farm: Farm, workload: Workload, asked: Question, *, most: int | None) 
         trials = Trials(experiment, rotas)
         finder = Finder(trials, conditions, experiment.replications)
         rota, judge = finder.find()
-        figures = trials.figures(rota, finder.fresh, "Confirming")
+        figures = trials.figures(rota, finder.fresh, "Confirming", whole=True)
         final = trials.experiment
         reasons = tuple(why_unmet(conditions, figures, judge, rotas, finder.replications))
         by_formula, misses = _by_erlang_c(trials, conditions, finder.fresh)

@@ -14,7 +14,7 @@ from tracesim.model import Farm
 from tracesim.model.schedule import Basis, Schedule
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.experiment import Experiment
-from tracesim.study.staffing.goals import Figures
+from tracesim.study.staffing.goals import Figures, keys_to_judge
 from tracesim.study.staffing.load import Load
 from tracesim.study.workers.runners import Progress, Result, Runner, Task
 from tracesim.text.moments import DAY, WEEK
@@ -82,7 +82,7 @@ class Trials:
         self.experiment, self._opened, self.rotas = experiment, experiment, rotas
         self._latest: tuple[bytes, range] | None = None
 
-    def run(self, rota: Ints, numbers: range, phase: str) -> Estimation:
+    def _run(self, rota: Ints, numbers: range, phase: str) -> Estimation:
         """Jobs that are there at the end go on to finish, or they would count against the rota."""
         if self._latest != (rota.tobytes(), numbers):
             opened, self._latest = self._opened, (rota.tobytes(), numbers)
@@ -92,9 +92,12 @@ class Trials:
             trial.estimations = trial._found([0], trial._sample([0], numbers, phase, True))
         return self.experiment.estimations[0]
 
-    def figures(self, rota: Ints, numbers: range, phase: str) -> list[Figures]:
-        """Of each period. One that no run measured has none."""
-        found = self.run(rota, numbers, phase).by_period()
+    def figures(
+        self, rota: Ints, numbers: range, phase: str, *, whole: bool = False
+    ) -> list[Figures]:
+        """Those that a period is judged by, or the whole. A period that no run reached has none."""
+        keys = None if whole else keys_to_judge(aim.key for aim in self._opened.aims)
+        found = self._run(rota, numbers, phase).by_period(keys)
         return [found.get(time, {}) for time, _ in self.rotas.load.labels[:-1]]
 
 
