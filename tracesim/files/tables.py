@@ -179,7 +179,8 @@ def _frame(columns: Mapping[str, Any], clock: Clock | None) -> "pl.DataFrame":
             return pl.Series(name, cells).dt.to_string("iso:strict") + zones
         if isinstance(cells, list):
             cells = [math.nan if cell is None else cell for cell in cells]
-        return pl.Series(name, np.array(cells), nan_to_null=True)
+        numbers = pl.Series(name, np.array(cells), nan_to_null=True)
+        return numbers.cast(pl.Int64) if name == "server" else numbers  # floats only for their NaN
 
     return pl.DataFrame([series(name, cells) for name, cells in columns.items()])
 

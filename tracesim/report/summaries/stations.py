@@ -70,7 +70,7 @@ def about_the_bottleneck(case: Case, time_unit: str | None) -> str:
     said = f"The bottleneck{'s are' if tied[1:] else ' is'} {_named(tied)}, "
     said += f"at a load of {load_text(worst.load)}"
     said += " before retries" * (case.mean("attempts") > case.mean("arrived"))
-    said += ", which is more than can be served." if _is_over(worst, case) else "."
+    said += ", which is too much to keep up with." if _is_over(worst, case) else "."
     slowest = max(uses, key=lambda use: use.wait)
     if slowest.name in tied or not slowest.wait > _WORTH_TELLING * case.mean("mean_response"):
         return said
@@ -78,7 +78,7 @@ def about_the_bottleneck(case: Case, time_unit: str | None) -> str:
     if not _has_calls(case, [slowest]):
         return f"{said}."
     held = percent(mean_of(slowest.metrics["utilization"]))
-    return f"{said}, as its slots are also held during calls: {held} are in use."
+    return f"{said}. Its slots are also held during calls, and {held} are in use."
 
 
 def load_text(load: float) -> str:
@@ -101,9 +101,10 @@ def _table(title: str, case: Case, cells: Cells) -> Table:
     every = case.uses()
     busiest = {use.name for use in sorted(every, key=lambda use: -use.load)[:_MOST_STATIONS]}
     uses, worst = [use for use in every if use.name in busiest], bottleneck(every)
+    endless = "unlimited" if cells.for_page else "inf"
     columns = {
         "Station": [use.name for use in uses],
-        "Servers": [f"{use.farm.servers:,}" for use in uses],
+        "Servers": [f"{use.farm.servers:,}".replace("inf", endless) for use in uses],
         "Visits": [f"{use.visits:,.{0 if use.visits >= 1000 else 2}f}" for use in uses],
         "Load": [load_text(use.load) if use.has_load else UNDEFINED for use in uses],
     }
@@ -122,6 +123,7 @@ def _table(title: str, case: Case, cells: Cells) -> Table:
     if cells.for_page:  # a phone shows only the first few
         columns = {name: columns[name] for name in ("Station", "Load", "Wait")} | columns
     note = joined(
+        "Load is the share of a station's servers that the requests need." * cells.for_page,
         "Visits are for each request. Wait and response are the means of one visit.",
         "A caller keeps its slot during calls: its load counts their service, and its utilization "
         "and response count their waits too." * _has_calls(case, uses),

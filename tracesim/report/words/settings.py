@@ -116,8 +116,13 @@ def as_typed(name: str) -> str:
 
 
 def setting_in_brief(parameters: Mapping[str, Any], time_unit: str | None) -> str:
-    """`8 servers, 5-minute keep-alive`."""
-    phrases = (_phrase(name, value, time_unit) for name, value in parameters.items())
+    """`8 servers, 5-minute keep-alive`, or `6 web, 3 db`."""
+    phrases = (
+        f"{value:,} {_split(name)[0]}"
+        if name.endswith(".servers")
+        else _phrase(name, value, time_unit)
+        for name, value in parameters.items()
+    )
     return ", ".join(re.sub("^(an?|the) ", "", phrase) for phrase in phrases)
 
 

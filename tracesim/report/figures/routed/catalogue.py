@@ -25,7 +25,7 @@ def with_routing(result: FarmResult, own: Catalogue, *, is_asked: bool) -> Catal
     found = _routed(result)
     main, *others = own.items()
     if main[0] == "timeline":
-        leading: list[str] = [name for name in ("network", "requests") if name in found]
+        leading: list[str] = [name for name in ("network", "requests", "time") if name in found]
     else:
         leading = ["users"] * ("users" in found and not (is_asked or hasattr(result, "best")))
     return {name: found[name] for name in leading} | dict([main]) | found | dict(others)

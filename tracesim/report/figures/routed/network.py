@@ -13,9 +13,9 @@ from matplotlib.path import Path
 from tracesim.model.network import Network
 from tracesim.report.cases import Case, StationUse, bottlenecks
 from tracesim.report.figures.canvas.palette import BLUE, GREY, INK, RED, SKY
-from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
+from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.routed.layers import Edge, Layout, Route, lay_out
-from tracesim.report.figures.routed.stations import draw_loads
+from tracesim.report.figures.routed.stations import draw_loads, station_name
 from tracesim.report.summaries.stations import load_text
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of, percent, rough_time
@@ -55,7 +55,7 @@ def draw_network(case: Case) -> Drawing:
     tops = {stop: (x, _ENTRY + pitch * row) for stop, (x, row) in layout.places.items()}
     worst, unit = bottlenecks(uses) if uses[1:] else [], case.setting.workload.time_unit
     for use in uses:
-        _draw_box(axes, use, tops[use.name], unit, is_worst=use.name in worst)
+        _draw_box(axes, use, case, tops[use.name], is_worst=use.name in worst)
     _draw_routes(axes, layout, tops)
     for name, edge in loops.items():
         _draw_loop(axes, tops[name], edge.text)
@@ -86,8 +86,8 @@ def _edges(network: Network) -> Iterator[Edge]:
             yield Edge(station.name, name, "next", percent(share) if share < 1 else "")
 
 
-def _draw_box(axes: Axes, use: StationUse, top: Point, unit: str | None, *, is_worst: bool) -> None:
-    x, y = top
+def _draw_box(axes: Axes, use: StationUse, case: Case, top: Point, *, is_worst: bool) -> None:
+    (x, y), unit = top, case.setting.workload.time_unit
     corner, filled = (x - _WIDE / 2, y), _WIDE * min(use.load, 1) * use.has_load
     colour, width = (RED, 2.0) if is_worst else (GREY, 0.8)
     axes.add_patch(Rectangle(corner, filled, _HIGH, fc=RED if is_worst else SKY, alpha=0.25, lw=0))
@@ -98,7 +98,8 @@ def _draw_box(axes: Axes, use: StationUse, top: Point, unit: str | None, *, is_w
         *[f"load {load_text(use.load)}"] * (not use.farm.is_unlimited),
         f"wait {rough_time(wait, unit).removesuffix(' time units')}" if use.visits else "no visits",
     ]
-    name = axes.text(x, y + 0.13, legible(use.name, 18), ha="center", va="center", weight="bold")
+    text = station_name(case, use.name, 18)
+    name = axes.text(x, y + 0.13, text, ha="center", va="center", weight="bold")
     name.set_size(9)
     if (share := name.get_window_extent().width / axes.figure.dpi / (_WIDE - 0.08)) > 1:
         name.set_size(9 / share)

@@ -20,7 +20,9 @@ def draw_time_spent(case: Case) -> Drawing:
     every, unit = case.uses(), case.setting.workload.time_unit
     longest = sorted(every, key=lambda use: -use.service - use.wait)
     uses, rest = [use for use in every if use in longest[:_MOST_BARS]], longest[_MOST_BARS:]
-    names = [use.name for use in uses] + [f"{len(rest):,} others"] * bool(rest)
+    names = [station_name(case, use.name, 22) for use in uses] + [f"{len(rest):,} others"] * bool(
+        rest
+    )
     groups = [[use] for use in uses] + [rest] * bool(rest)
     service = np.array([sum(use.service for use in group) for group in groups])
     wait = np.array([sum(use.wait for use in group) for group in groups])
@@ -49,7 +51,7 @@ def draw_loads(case: Case) -> Drawing:
     loads.plot([], [], "s", c=RED, label="Bottleneck")
     waits.barh(range(len(uses)), np.nan_to_num(list(map(_wait, uses))), 0.68, color=ORANGE)
     for axes in (loads, waits):
-        _name_rows(axes, [use.name for use in uses])
+        _name_rows(axes, [station_name(case, use.name, 22) for use in uses])
     loads.set_xlim(0, max(1.0, 1.05 * loads.dataLim.x1))
     waits.set_xlim(0, 1.05 * waits.dataLim.x1 or 1)
     label(loads.xaxis, "Load", ticks=4)
@@ -59,12 +61,19 @@ def draw_loads(case: Case) -> Drawing:
     return Drawing(figure, "Each station's load and wait", note, [amounts])
 
 
+def station_name(case: Case, name: str, longest: int) -> str:
+    """Its number in the file, where the font lacks its letters and several would look alike."""
+    text = legible(name, longest)
+    is_lost = text.count("?") - name.count("?") > len(text) / 2
+    return f"station {list(case.stations).index(name) + 1}" if is_lost else text
+
+
 def _wait(use: StationUse) -> float:
     return mean_of(use.metrics.get("mean_wait", math.nan))
 
 
 def _name_rows(axes: Axes, names: Sequence[str]) -> None:
-    axes.set_yticks(range(len(names)), [legible(name, 22) for name in names], color=INK)
+    axes.set_yticks(range(len(names)), names, color=INK)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(False, axis="y")
     axes.tick_params(axis="y", length=0)

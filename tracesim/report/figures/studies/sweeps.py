@@ -1,7 +1,7 @@
 """A metric across the settings of a sweep or a tuning."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,6 +17,7 @@ from tracesim.report.figures.canvas.measures import (
 from tracesim.report.figures.canvas.palette import GREY, INK
 from tracesim.report.figures.canvas.scales import level, say_instead, up_to_all
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, legible
+from tracesim.report.figures.routed.shortlist import draw_shortlist, is_shortlist
 from tracesim.report.figures.steady_states import overlaid_states
 from tracesim.report.figures.studies.arrangement import Arrangement, Line, fit_wide_range
 from tracesim.report.figures.studies.neighbourhood import mark_beyond, neighbourhood
@@ -48,10 +49,15 @@ def sweep_figures(sweep: Sweep, named: Sequence[Measure], *, zooms: bool) -> Cat
         if len({mean for row in rows if not math.isnan(mean := one.of(row).mean)}) > 1:
             others.append(one)
     sides = [side_of(row) for row in ([chart.advised] if chart.advised else rows[:8])]
+    first = partial(chart.draw, main, None if chart.maximizes else chart.cost)
+    draw: Callable[[Measure], Drawing] = chart.draw
+    if isinstance(sweep, Tuning) and is_shortlist(sweep):
+        draw = partial(draw_shortlist, sweep)
+        first = partial(draw, main)
     return {
-        str(main): partial(chart.draw, main, None if chart.maximizes else chart.cost),
+        str(main): first,
         **breakdowns(sweep, sides, asked, chart.conditions),
-        **{str(one): partial(chart.draw, one) for one in others if one != main},
+        **{str(one): partial(draw, one) for one in others if one != main},
         **({} if chart.advised else overlaid_states(rows, sweep.workload.time_unit)),
     }
 
