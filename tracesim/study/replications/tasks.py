@@ -14,6 +14,7 @@ from tracesim.engine.runs import simulation_for
 from tracesim.engine.setting import Setting
 from tracesim.engine.short.batch import ShortRuns, is_short
 from tracesim.engine.supply import LARGE_BLOCK
+from tracesim.engine.warmup import TimedWarmup
 from tracesim.study.replications.outcomes import Outcomes
 from tracesim.workload.blocks import JobStream
 
@@ -39,6 +40,8 @@ class Plan(NamedTuple):
         return PeriodPlan(self.by, self.period_classes, self.sketches) if self.by else None
 
     def is_batched(self, setting: Setting) -> bool:
+        if isinstance(self.warmup, TimedWarmup):  # a batch has one count for all its runs
+            return False
         return is_short(setting) and not self.observers
 
 
