@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import re
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
@@ -45,3 +46,9 @@ def test_reports_read_no_private_field_of_a_result():
     private = re.compile(r"(?<!\bself)\._(?!_|replace|asdict|fields)\w+")
     files = ROOT.glob("tracesim/report/**/*.py")
     assert [one for file in files for one in private.findall(file.read_text("utf-8"))] == []
+
+
+def test_no_two_classes_share_a_name():
+    source = "".join(file.read_text("utf-8") for file in ROOT.glob("tracesim/**/*.py"))
+    names = Counter(re.findall(r"(?m)^class ([A-Z]\w*)", source))
+    assert [name for name, count in names.items() if count > 1] == []

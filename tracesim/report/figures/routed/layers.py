@@ -21,7 +21,7 @@ class Edge(NamedTuple):
     text: str = ""
 
 
-class Route(NamedTuple):
+class ArrowPath(NamedTuple):
     edge: Edge
     stops: list[Hashable]  # one in each row, from the upper end to the lower
     hub: str  # the end at which it may join others of its kind
@@ -33,7 +33,7 @@ class Route(NamedTuple):
 
 class Layout(NamedTuple):
     places: dict[Hashable, tuple[float, int]]  # the middle, and the row
-    routes: list[Route]
+    routes: list[ArrowPath]
 
 
 def lay_out(widths: Mapping[str, float], edges: Sequence[Edge], room: float) -> Layout | None:
@@ -81,7 +81,7 @@ def _depths(order: Sequence[str], edges: Sequence[Edge], most: int) -> dict[str,
     return depths
 
 
-def _routes(edges: Sequence[Edge], depths: Mapping[str, int]) -> list[Route]:
+def _routes(edges: Sequence[Edge], depths: Mapping[str, int]) -> list[ArrowPath]:
     leaving = Counter((edge.source, edge.kind) for edge in edges)
     entering = Counter((edge.target, edge.kind) for edge in edges)
     routes = []
@@ -91,12 +91,12 @@ def _routes(edges: Sequence[Edge], depths: Mapping[str, int]) -> list[Route]:
         upper, lower = sorted(edge[:2], key=depths.__getitem__)
         bundle = (hub, edge.kind, gathers, upper == edge.source)
         passed = [(*bundle, depth) for depth in range(depths[upper] + 1, depths[lower])]
-        routes.append(Route(edge, [upper, *passed, lower], hub))
+        routes.append(ArrowPath(edge, [upper, *passed, lower], hub))
     return routes
 
 
 def _placed(
-    rows: Sequence[Mapping[Hashable, float]], routes: Sequence[Route], room: float
+    rows: Sequence[Mapping[Hashable, float]], routes: Sequence[ArrowPath], room: float
 ) -> dict[Hashable, tuple[float, int]]:
     """Each moves towards the middle of its neighbours, in sweeps down and up."""
     links = dict.fromkeys(pair for route in routes for pair in pairwise(route.stops))

@@ -14,7 +14,7 @@ from tracesim.model.network import Network
 from tracesim.report.cases import Case, StationUse, bottlenecks
 from tracesim.report.figures.canvas.palette import BLUE, GREY, INK, RED, SKY
 from tracesim.report.figures.canvas.sheet import Drawing, blank
-from tracesim.report.figures.routed.layers import Edge, Layout, Route, lay_out
+from tracesim.report.figures.routed.layers import ArrowPath, Edge, Layout, lay_out
 from tracesim.report.figures.routed.stations import draw_loads, station_name
 from tracesim.report.summaries.stations import load_text
 from tracesim.report.words.claims import joined
@@ -114,7 +114,7 @@ def _draw_routes(axes: Axes, layout: Layout, tops: dict[Hashable, Point]) -> Non
             ports = sides.setdefault((route.stops[end], end), {})
             ports.setdefault(_port(route, end), []).append(tops[route.stops[neighbour]][0])
 
-    def spot(route: Route, end: int) -> Point:
+    def spot(route: ArrowPath, end: int) -> Point:
         ports, (x, y) = sides[route.stops[end], end], tops[route.stops[end]]
         way = -1 if end else 1  # so that the two edges of a loop do not cross
         order = sorted(ports, key=lambda port: round(sum(ports[port]) / len(ports[port]), 3))
@@ -143,7 +143,7 @@ def _draw_routes(axes: Axes, layout: Layout, tops: dict[Hashable, Point]) -> Non
             )
 
 
-def _port(route: Route, end: int) -> Hashable:
+def _port(route: ArrowPath, end: int) -> Hashable:
     is_hub = route.stops[end] == route.hub
     return (route.edge.kind, route.is_back) if is_hub else route.edge
 
