@@ -268,7 +268,7 @@ def test_the_ending_chooses_the_format_and_the_bytes_repeat(tmp_path, ending, st
         ("a.gif", None, "the ending .gif is unknown"),
         ("a.png", "mean_wiat", "Did you mean mean_wait"),
         ("a.png", "improvement.mean_wait", "needs `baseline`"),
-        ("a.png", "observed_p_idle", "only with `observers`"),
+        ("a.png", "observed_p_idle", "only with observers="),
     ],
 )
 def test_a_refused_plot_leaves_no_file(tmp_path, name, metric, message):
@@ -278,7 +278,7 @@ def test_a_refused_plot_leaves_no_file(tmp_path, name, metric, message):
 
 
 def test_only_results_have_figures():
-    with pytest.raises(ts.InputError, match="A Farm has no figures"):
+    with pytest.raises(ts.InputError, match="A Farm is not a result"):
         ts.figures(FARM)
 
 

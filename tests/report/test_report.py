@@ -101,9 +101,10 @@ def test_the_page_says_how_to_reproduce_it(replay):
 
 
 def test_every_metric_is_listed_with_its_meaning(replay):
+    unused = ("mean_power", "attempts", "timed_out", "p_fail", "wasted_work")
     for metric in METRICS.values():
         assert (metric.meaning in replay.texts) != bool(
-            metric.needs or "ower" in metric.meaning or metric.name == "mean_power"
+            metric.needs or "ower" in metric.meaning or metric.name in unused
         )
     assert replay.after("The longest response time") == ["2.500"]
 

@@ -100,9 +100,9 @@ def _draw_box(axes: Axes, use: StationUse, case: Case, top: Point, *, is_worst: 
     ]
     text = station_name(case, use.name, 18)
     name = axes.text(x, y + 0.13, text, ha="center", va="center", weight="bold")
-    name.set_size(9)
+    name.set_fontsize(9)
     if (share := name.get_window_extent().width / axes.figure.dpi / (_WIDE - 0.08)) > 1:
-        name.set_size(9 / share)
+        name.set_fontsize(9 / share)
     axes.text(x, y + 0.48, "\n".join(lines), ha="center", va="center", size=8)
 
 
