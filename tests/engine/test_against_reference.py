@@ -24,7 +24,7 @@ TENTHS = st.sampled_from([0, 0, 1, 1, 2, 3, 4, 7, 12]).map(lambda tenths: Fracti
 LONGER = TENTHS.map(lambda time: time + Fraction(1, 10))
 CONTROLLERS = ("schedule", "plain", "knative", "hpa")
 POOLS = ("cancel", "spare", "finish", "bound", *CONTROLLERS)
-# A shape takes seconds to compile, so these few are chosen to have every part of the kernel.
+# A shape takes a while to compile, so these few are chosen to have every part of the kernel.
 COMPILED = [
     ("fifo", "cancel", ()),
     ("lifo", "bound", ("equal patience",)),
@@ -43,13 +43,15 @@ def controllers(draw, pool, servers):
         times = accumulate(draw(st.lists(LONGER, max_size=6)), initial=0)
         entries = [(time, draw(st.integers(0, servers))) for time in times]
         return {"schedule": [*entries[:-1], (entries[-1][0], max(entries[-1][1], 1))]}
-    parts = {"target": st.sampled_from([0.5, 0.7, 1, 2, 3]), "every": LONGER, "hold": TENTHS}
+    parts = {"target": st.sampled_from([0.5, 0.7, 1, 2, 3]), "every": LONGER}
+    optional = {"hold": TENTHS}
     if pool != "hpa":
         parts["window"] = LONGER
     if pool == "knative":
         factors = st.sampled_from([1.5, 2, 1000])
-        parts |= {"panic_window": LONGER, "up": factors, "down": factors}
-    return {"autoscale": {"kind": pool, **draw(st.fixed_dictionaries(parts))}}
+        parts |= {"up": factors, "down": factors}
+        optional["panic_window"] = LONGER
+    return {"autoscale": {"kind": pool, **draw(st.fixed_dictionaries(parts, optional=optional))}}
 
 
 @st.composite

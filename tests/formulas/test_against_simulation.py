@@ -45,6 +45,25 @@ def test_runs_with_clients_balancers_and_networks_give_the_textbook_figures(opti
     assert run.theory.exact(name) == pytest.approx(value, abs=1e-6)
 
 
+FORK = {"web": {"service": 0, "servers": "inf", "calls": [["a", "b"]]}}
+FORK |= {name: {"service": UNIT} for name in "ab"}
+
+
+@pytest.mark.parametrize(
+    ("options", "response"),
+    [
+        ({"queue": "M/M/2", "load": 0.8, "balance": "least"}, 2.955737),
+        ({"queue": "M/M/500", "load": 0.5, "balance": "two-random"}, 1.265686),
+        ({"network": FORK, "arrival_rate": 0.5}, 2.875),
+    ],
+)
+def test_runs_give_known_figures_for_which_theory_has_no_formula(options, response):
+    sizes = {} if "network" in options else {"service_rate": 1}
+    run = ts.random(**options, **sizes, jobs=400_000, warmup=5000)
+    assert run.metrics["mean_response"] == pytest.approx(response, rel=0.03)
+    assert run.theory is None
+
+
 @pytest.mark.parametrize(("kind", "models"), [(plain_model, 30), (routed_model, 4)])
 def test_every_exact_figure_of_random_models_is_near_its_simulation(kind, models):
     differences = [

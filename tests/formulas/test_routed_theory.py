@@ -153,6 +153,7 @@ def test_shared_servers_and_delays_take_any_sizes_and_so_does_a_last_station():
     found = theory(network=network, arrival_rate=1)
     assert found.metrics["mean_response"] == pytest.approx(2 * 0.5 + 3 + 0.75)
     assert found.exact("station.disk.mean_wait") == pytest.approx(0.25)
+    assert found.exact("station.wire.load") == 0
     assert found.exact("station.cpu.p_wait") is None
     assert found.exact("station.nowhere.mean_wait") is None
 
@@ -247,3 +248,13 @@ def test_the_terminal_lists_the_stations_and_names_the_bottleneck(cli, tmp_path)
     assert "db 1.0000 1.0000 0.50000 1.0000 2.0000 1.0000" in words
     assert "The bottleneck is db, at a load of 0.5." in words
     assert cli("theory --network two.toml --users 3 --think 2 --report page.html").status == 0
+
+
+def test_a_grid_with_no_formula_shows_its_loads():
+    sweep = theory(network=TIERS, arrival_rate=11, vary={"db.servers": [1, 2]})
+    assert "0.5500" in sweep._repr_html_().partition("Load of db")[2]
+
+
+def test_a_model_with_nothing_to_draw_says_so(cli):
+    outcome = cli("theory --queue D/M/inf --arrival-rate 3 --plot none.png")
+    assert (outcome.status, "no figure" in outcome.err) == (2, True)

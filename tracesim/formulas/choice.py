@@ -9,7 +9,7 @@ from tracesim.arrays import Floats
 from tracesim.errors import InputError
 from tracesim.formulas.farms import one_farm
 from tracesim.formulas.networks import closed, jackson, stations
-from tracesim.formulas.queue import Unsolved, no_formula
+from tracesim.formulas.queue import Unsolved, Unstable, no_formula
 from tracesim.metrics import METRICS, station_scope
 from tracesim.model import Farm
 from tracesim.model.network import Network
@@ -64,6 +64,8 @@ class Theory(Result):
         """The work that arrives, as a share of what the servers can do. Of a network's busiest."""
         if self.stations:
             return max(one["load"] for one in self.stations.values())
+        if self.farm.is_unlimited:
+            return 0.0
         rate = self.metrics["throughput"] if self.workload.users else self.workload.job_rate
         return rate * flows_of(self.farm, self.workload.mean_size).load
 
@@ -99,7 +101,9 @@ def theory(farm: Farm, workload: RandomWorkload | Trace) -> Theory:
         if not isinstance(farm, Network):
             raise
         overloads = stations.overloads(farm, jobs)
-        reasons = overloads if isinstance(error, stations.Overloaded) else [*overloads, _why(error)]
+        reasons = (
+            overloads if overloads and isinstance(error, Unstable) else [*overloads, _why(error)]
+        )
         return Theory("", farm, jobs, {}, None, {}, stations.asked_of(farm, jobs), tuple(reasons))
 
 

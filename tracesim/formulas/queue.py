@@ -156,6 +156,10 @@ class Unsolved(InputError):
     """The model is sound, but has no steady state or no formula for it."""
 
 
+class Unstable(Unsolved):
+    """More work arrives than can be done."""
+
+
 def no_formula(reason: str, remedy: str = "") -> Unsolved:
     use = f"{remedy}, or use" if remedy else "Use"
     return Unsolved(
@@ -163,8 +167,8 @@ def no_formula(reason: str, remedy: str = "") -> Unsolved:
     )
 
 
-def unstable(load: float, remedy: str) -> Unsolved:
-    return Unsolved(
+def unstable(load: float, remedy: str) -> Unstable:
+    return Unstable(
         f"The queue is unstable: its load is {load:.6g}, and a steady state needs less than 1.",
         f"{remedy}, or use tracesim replicate for a finite run.",
     )

@@ -8,7 +8,7 @@ import math
 
 from tracesim.formulas.farms import one_farm
 from tracesim.formulas.networks import stations
-from tracesim.formulas.queue import Queue, Solution, no_formula
+from tracesim.formulas.queue import Queue, Solution, Unstable, no_formula
 from tracesim.model.network import Network
 from tracesim.notices import opt
 from tracesim.workload.random_jobs import RandomWorkload
@@ -31,7 +31,7 @@ def solve(network: Network, workload: RandomWorkload, quick: bool) -> Solution:
             queues.append(Queue(one_farm.simplified(stop.farm), stop.jobs_at(rate), quick))
             _check(queues[-1], stop.is_last)
     if stations.overloads(network, workload):
-        raise stations.Overloaded("A station cannot keep up.")
+        raise Unstable("A station cannot keep up.")
     solved = []
     for stop, queue in zip(stops, queues, strict=True):
         with stop.named():

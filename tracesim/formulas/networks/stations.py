@@ -15,10 +15,6 @@ from tracesim.workload.random_jobs import RandomWorkload
 _ROUNDING = 1e-12  # of a load of 1 that has come through the traffic equations
 
 
-class Overloaded(Unsolved):
-    """Some station cannot keep up."""
-
-
 class Stop(NamedTuple):
     """A station that requests spend time at. A lone farm is one with no name."""
 
@@ -136,10 +132,11 @@ def asked_of(
     """Each station's visits, demand and load. An unsolved closed loop has its greatest loads."""
     rate = throughput if workload.users and throughput else workload.job_rate
     flows = flows_of(network, workload.mean_size).stations
-    return {
-        name: {"visits": flow.visits, "demand": flow.demand, "load": flow.load and rate * flow.load}
-        for name, flow in zip(network.names, flows, strict=True)
-    }
+    asked = {}
+    for name, farm, flow in zip(network.names, network.farms, flows, strict=True):
+        load = 0.0 if farm.is_unlimited or not flow.load else rate * flow.load
+        asked[name] = {"visits": flow.visits, "demand": flow.demand, "load": load}
+    return asked
 
 
 def overloads(network: Network, workload: RandomWorkload) -> list[Notice]:

@@ -53,6 +53,8 @@ def chosen(result: object, metric: Metrics, figure: str | None, scale: str | Non
     if figure is not None and figure not in NAMES:
         metric = name = str(Measure.parse(figure, opt.figure))
     found = catalogue(result, metric, zooms=scale is None)
+    if not found:
+        raise InputError("This result has no figure.", f"Leave out {opt.plot}.")
     if name is not None and name not in found:
         needs = NAMES.get(name, opt.vary)
         why = f"{name}, which needs {needs}" if needs else name

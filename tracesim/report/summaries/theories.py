@@ -16,7 +16,7 @@ from tracesim.study.questions.theories import TheoryRow, TheorySweep
 
 _MOST_STATES = 11
 _MOST_FORMULAS = 4
-_NO_LOAD = 1e-7
+_MOST_LOADS = 6
 
 
 def summarize_theory(theory: Theory) -> Summary:
@@ -72,7 +72,7 @@ def _answer(theory: Theory) -> str:
 
 def _bottleneck(theory: Theory) -> str:
     name, own = max(theory.stations.items(), key=lambda station: station[1]["load"])
-    if own["load"] < _NO_LOAD:
+    if own["load"] == 0:
         return ""
     is_bound = theory.workload.users and not theory.metrics
     return f"The bottleneck is {name}, at a load of {'up to ' * bool(is_bound)}{own['load']:.4g}."
@@ -104,12 +104,18 @@ def summarize_theories(sweep: TheorySweep, named: Sequence[Measure], for_page: b
     rows, every = sweep.rows, [row.metrics for row in sweep.rows]
     keys = [*(one.key for one in named or sweep.headlines()), *unserved_shares(every)]
     columns = parameter_columns([row.parameters for row in rows], None, for_page)
-    labels = len(columns)
-    for key in keys:
+    labels, has_only_loads = len(columns), not any(every)
+    if has_only_loads:
+        loads = [row.theory.stations if row.theory else {} for row in rows]
+        for name in list(dict.fromkeys(name for own in loads for name in own))[:_MOST_LOADS]:
+            columns[f"Load of {name}"] = [figure(own.get(name, {}).get("load")) for own in loads]
+    for key in () if has_only_loads else keys:
         columns[metric_label(key, None)] = [figure(row.exact(key), 7) for row in rows]
     cells = list(zip(*columns.values(), strict=True))
     hint = f"{opt.metric} shows another metric, and {opt.table} has them all."
-    table = Table("Steady states", list(columns), cells, labels, hint=hint)
+    table = Table(
+        "Loads" if has_only_loads else "Steady states", list(columns), cells, labels, hint=hint
+    )
 
     solved = [row.theory for row in rows if row.theory]
     farm, workload, varied = solved[0].farm, solved[0].workload, set(rows[0].parameters)
