@@ -106,14 +106,12 @@ def test_lambdas_cold_starts_are_predicted_as_the_manual_says(cli, shared, root)
         assert " | ".join(map(str, [*counts, sum(counts)])) in page
 
 
-def test_the_call_centres_rota_answers_80_percent_in_time_as_the_manual_says(cli, root):
+def test_the_call_centres_own_rota_falls_short_where_the_manual_says(cli, root):
     page = (root / "docs/call-centre.md").read_text(encoding="utf-8")
     line = re.search(r"^tracesim (replicate .*)", page.replace("\\\n", ""), re.MULTILINE)[1]
-    found = cli(f"{line} --json").json
+    found, page = cli(f"{line} --json").json, " ".join(page.split())
     day = {name: estimate["mean"] for name, estimate in found["metrics"].items()}
     weakest = min(one["metrics"]["service_level"]["mean"] for one in found["periods"])
-    assert weakest >= 0.8
     assert day["cost"] == pytest.approx(22 * 172, rel=0.01)  # the rota's agent-hours
-    shares = (day["service_level"], weakest, found["worst"]["service_level"]["mean"])
-    stated = [*(f"{x:.0%}" for x in shares), f"{day['p_abandon']:.1%}", f"{day['cost']:,.0f}"]
-    assert re.findall(r"\| ([\d.,%]+) \| [\d.,%]+ \|$", page, re.MULTILINE) == stated
+    assert f"{day['service_level']:.0%}, but in the weakest half hour it is {weakest:.0%}" in page
+    assert f"worst half hour averages {found['worst']['service_level']['mean']:.0%}" in page

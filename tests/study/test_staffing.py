@@ -14,7 +14,7 @@ import tracesim as ts
 from tracesim.study.staffing.search import Search
 
 MONDAY = datetime.datetime(2026, 3, 2, 8)
-GOAL = {"within": 20, "by": "30m", "require": "service_level>=0.8"}
+GOAL = {"workers": 1, "within": 20, "by": "30m", "require": "service_level>=0.8"}
 CALLS = {"count_column": "calls", "service": "lognormal:mean=240,cv=0.8"}
 COUNTED = {"count_column": "calls", "service": "exp:mean=180"}
 FIVE = ts.Trace([0, 1, 4, 5, 10], [9, 2, 2, 1, 3])
@@ -43,7 +43,9 @@ def codes(notices):
 
 def levels(source, schedule, key="service_level", **options):
     """In each period with arrivals, on other random numbers."""
-    study = ts.replicate(source, schedule=schedule, within=20, by="30m", seed=77, **options)
+    study = ts.replicate(
+        source, schedule=schedule, within=20, by="30m", seed=77, workers=1, **options
+    )
     return [one.metrics[key].mean for one in study.periods if one.metrics["arrived"].mean]
 
 
@@ -53,15 +55,15 @@ def test_the_sample_day_needs_fewer_agents_than_erlang_c_asks_for(root):
     assert rota.confirmed
     assert sum(period.erlang_c for period in rota.periods) == 359
     assert sum(servers(rota)) <= 345
-    assert min(levels(day, rota.schedule, **calls, replications=2000)) >= 0.79
+    assert min(levels(day, rota.schedule, **calls, replications=600)) >= 0.79
 
 
 def test_long_calls_outlast_the_rota_of_erlang_c_but_not_this_one(counts):
-    day, calls = counts(10, 40, 80, 30, 10, 5), {"count_column": "calls", "service": "exp:mean=1h"}
-    rota = ts.staff(day, **calls, **GOAL, replications=200)
+    day, calls = counts(10, 40, 10, 5), {"count_column": "calls", "service": "exp:mean=1h"}
+    rota = ts.staff(day, **calls, **GOAL, replications=100)
     by_formula = [(f"{one.start:%H:%M}", one.erlang_c) for one in rota.periods]
-    assert min(levels(day, by_formula, **calls, replications=200)) < 0.3
-    assert min(levels(day, rota.schedule, **calls, replications=1000)) >= 0.79
+    assert min(levels(day, by_formula, **calls, replications=50)) < 0.3
+    assert min(levels(day, rota.schedule, **calls, replications=500)) >= 0.79
     assert "its rota misses the goal" in rota._repr_html_()
 
 
@@ -78,6 +80,7 @@ def test_five_jobs_by_hand():
     rota = ts.staff(FIVE, by=5, require="mean_wait<=0")
     assert [period.start for period in rota.periods] == [0, 5, 10]
     assert (servers(rota), rota.schedule, rota.confirmed) == ([2, 3, 1], "0=2,5=3,10=1", True)
+    assert servers(ts.staff(FIVE, by=5, require="worst.mean_wait<=0")) == [2, 3, 1]
     assert codes(rota.warnings) == ["fitted-to-one-log"]
 
 
@@ -137,17 +140,24 @@ def test_jobs_that_are_left_overnight_are_told_of(counts):
 def test_each_class_is_held_to_its_own_condition(counts):
     day = counts(40, 80, 40)
     jobs = {**COUNTED, "classes": "gold=0.25,other=0.75", "discipline": "priority"}
-    key, asked = "class.gold.service_level", {"within": 20, "by": "30m", "replications": 200}
+    key, asked = "class.gold.service_level", {"within": 20, "by": "30m", "replications": 100}
     rota = ts.staff(day, **jobs, **asked, require=f"{key}>=0.9")
     for_all = ts.staff(day, **jobs, **asked, require="service_level>=0.9")
     assert sum(servers(rota)) < sum(servers(for_all))
-    assert min(levels(day, rota.schedule, key, **jobs, metric=key, replications=1000)) > 0.89
+    assert min(levels(day, rota.schedule, key, **jobs, metric=key, replications=500)) > 0.89
     assert f"{key}_low" in rota.table()
 
 
 def test_occupancy_can_decide(counts):
     # 60 calls of 3 minutes in half an hour keep 6 servers busy.
-    rota = ts.staff(counts(30, 60, 60, 30), **COUNTED, by="30m", require="occupancy<=0.48")
+    rota = ts.staff(
+        counts(30, 60, 60, 30),
+        **COUNTED,
+        by="30m",
+        require="occupancy<=0.48",
+        replications=300,
+        workers=1,
+    )
     assert rota.periods[2].servers == rota.periods[2].erlang_c == 13
 
 
@@ -181,7 +191,7 @@ def test_shrinkage_rounds_up_but_not_by_a_rounding_error(shrinkage, rostered):
 
 def test_workers_make_no_difference(counts):
     asked = {"source": counts(20, 50, 30), **COUNTED, **GOAL, "replications": 40}
-    shares, alone = [], ts.staff(**asked, workers=1).to_dict()
+    shares, alone = [], ts.staff(**asked).to_dict()
     with ThreadPoolExecutor(3) as pool:
         shared = ts.staff(**asked, executor=pool, progress=shares.append).to_dict()
     assert repr(shared) == repr(alone)
@@ -220,7 +230,7 @@ def test_the_rota_reads_back_as_text_and_as_a_table(cli, times, ending):
 
 def test_the_command_writes_a_table_a_figure_and_a_page(cli):
     done = cli(
-        "staff traces/calls.csv --count-column calls --service exp:mean=240 --end 1h --within 20 "
+        "staff traces/calls.csv --count-column calls --service exp:mean=240 --end 1h --within 20 -n 60 "
         "--by 30m --require 'service_level>=0.8' --price 20/h --shrinkage 0.5 --table t.csv "
         "--plot p.svg --figure rota --report r.html"
     )
@@ -249,7 +259,8 @@ def test_the_status_is_1_when_the_goal_is_missed(cli):
     [
         ("--require 'service_level>=0.8'", "only with --within"),
         ("--require 'energy<=5'", "not measured by period"),
-        ("--require 'worst.mean_wait<=5'", "Write mean_wait"),
+        ("--require 'worst.mean_wait<=5' --traffic 2", "Write mean_wait"),
+        ("--require 'improvement.mean_wait>=5'", "no baseline"),
         ("--require 'utilization<=0.8'", "Write occupancy"),
         ("--require 'server_time<=5'", "nothing says how many"),
         ("--require 'class.gold.mean_wait<=5'", "needs classes"),

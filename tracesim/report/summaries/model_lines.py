@@ -54,6 +54,12 @@ def shows_power(result: FarmResult) -> bool:
     return not (is_log(result.workload) or isinstance(result.farm, Network))
 
 
+def farm_without(farm: Farm, time_unit: str | None, *names: str, for_page: bool) -> str:
+    """The farm's line, without the parameters that a result shows in its own way."""
+    phrases = _farm_phrases(farm, time_unit, (), for_page)
+    return _joined({name: text for name, text in phrases.items() if name not in names}, ())
+
+
 def _has_own_power(farm: Farm) -> bool:
     """Also where the watts that were given equal the default."""
     return farm.power is not Farm.power

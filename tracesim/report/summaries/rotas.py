@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from tracesim.engine.listeners.periods import Period
 from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_starts
-from tracesim.report.summaries.model_lines import model_lines
+from tracesim.report.summaries.model_lines import farm_without, model_lines
 from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted
 from tracesim.report.words.claims import Claims, heed, joined, sentence, unserved_shares
@@ -25,7 +25,9 @@ _MOST_DAYS = 8  # side by side
 def summarize_staffing(result: Staffing, named: Sequence[Measure], cells: Cells) -> Summary:
     unit, keys = cells.time_unit, result.columns(named)
     goal = listed([goal_in_words(one, unit) for one in result.conditions])
-    model = [line for line in model_lines(result, for_page=cells.for_page) if line[0] != "Load"]
+    farm = farm_without(result.farm, unit, "servers", "schedule", for_page=cells.for_page)
+    lines = model_lines(result, for_page=cells.for_page)
+    model = [("Farm", farm), *(line for line in lines if line[0] not in ("Farm", "Load"))]
     model.append(("Goal", f"{goal}, in every period of {exact_time(result.by, unit)}"))
     tables = [
         *_by_day(result),

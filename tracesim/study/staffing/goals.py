@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -42,15 +43,21 @@ def read_conditions(require: str | Iterable[str]) -> list[Condition]:
 
 
 def measurable(measure: Measure, where: str, setting: Setting) -> Measure:
-    return measure.available(where, setting, baseline=False, observers=False, periods=True)
+    """In a replay, to hold the worst period to a bound is to hold them all."""
+    if measure.of_worst and setting.is_random and where == opt.require:
+        raise InputError(
+            f"{where}: staff holds each period to a condition over many runs, and {measure} is "
+            "about whichever period of a run has the worst luck.",
+            f"Write {measure.metric}, with a stricter bound to make bad periods rarer.",
+        )
+    own = replace(measure, of_worst=False)
+    return own.available(where, setting, baseline=False, observers=False, periods=True)
 
 
 def _check(figure: Measure) -> None:
-    if figure.of_worst or figure.of_improvement:
+    if figure.of_improvement:
         raise InputError(
-            f"{opt.require}: staff holds each period to a condition by itself, and {figure} is a "
-            "figure of a whole run.",
-            f"Write {figure.metric}.",
+            f"{opt.require}: staff has no baseline to improve on.", f"Write {figure.key}."
         )
     if figure.metric == "utilization":
         raise InputError(
