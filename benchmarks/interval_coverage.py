@@ -1,13 +1,16 @@
 """How often 95% intervals hold the truth: python benchmarks/interval_coverage.py [SEEDS [NAME]]
 
-NAME keeps only the cases that have it in theirs. The true values are worked out here.
+NAME keeps only the cases that have it in theirs. The true values are worked out here:
+by formula, or for periods and classes by a plain simulation of very many days.
 """
 
+import heapq
 import math
 import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from harness import print_table
@@ -85,6 +88,68 @@ def resampled(seed):
     return found.low <= erlang_c_response(5, 3.5) <= found.high
 
 
+CALLS = Path(__file__).parent.parent / "traces/calls.csv"
+AGENTS, WITHIN, GOLD, TRUE_DAYS = 22, 20, 0.05, 20_000
+
+
+def day_of_calls(counts, random):
+    """Each call's hour, class and wait, in one first-come queue."""
+    half_hours = np.repeat(np.arange(len(counts)), random.poisson(counts))
+    arrivals = np.sort(1800 * (half_hours + random.random(len(half_hours))))
+    spread = math.log(1 + 0.8**2)
+    sizes = random.lognormal(math.log(240) - spread / 2, spread**0.5, len(arrivals))
+    free, waits = [0.0] * AGENTS, []
+    for arrival, size in zip(arrivals.tolist(), sizes.tolist(), strict=True):
+        waits.append(max(free[0] - arrival, 0.0))
+        heapq.heapreplace(free, arrival + waits[-1] + size)
+    return np.array([half_hours // 2, random.random(len(waits)) < GOLD, waits], np.float32)
+
+
+def true_calls(days):
+    counts = np.loadtxt(CALLS, delimiter=",", skiprows=1, usecols=1)
+    random = np.random.default_rng(0)
+    hour, is_gold, wait = np.hstack([day_of_calls(counts, random) for _ in range(days)])
+    groups = {f"From {8 + at}:00": hour == at for at in range(len(counts) // 2)}
+    groups |= {"Class gold": is_gold == 1, "Class basic": is_gold == 0}
+    return {
+        name: {
+            "mean_wait": wait[own].mean(dtype=float),
+            "p95_wait": float(np.percentile(wait[own], 95)),
+            "service_level": np.mean(wait[own] <= WITHIN),
+        }
+        for name, own in groups.items()
+    }
+
+
+def study_of_calls(truth, seed):
+    found = ts.replicate(
+        CALLS,
+        count_column="calls",
+        service="lognormal:mean=240,cv=0.8",
+        classes={"gold": GOLD, "basic": 1 - GOLD},
+        **{"servers": AGENTS, "within": WITHIN, "by": "1h", "seed": seed, "workers": 1},
+    )
+    groups = [*(period.metrics for period in found.periods), *found.classes.values()]
+    return [
+        [not (found.warnings or own[name].low <= x <= own[name].high) for name, x in true.items()]
+        for own, true in zip(groups, truth.values(), strict=True)
+    ]
+
+
+def periods_and_classes(pool, seeds):
+    truth = true_calls(min(TRUE_DAYS, 40 * len(seeds)))
+    missed = np.mean(list(pool.map(partial(study_of_calls, truth), seeds, chunksize=5)), axis=0)
+    rows = [
+        [
+            name,
+            *(f"{share:.1%} of {x:.3g}" for share, x in zip(own, true.values(), strict=True)),
+            "yes" if max(own) <= MOST_SILENT_MISSES else "NO",
+        ]
+        for (name, true), own in zip(truth.items(), missed, strict=True)
+    ]
+    print_table(["Calls: misses unwarned", "Mean wait", "p95 wait", "Service level", "Met"], rows)
+
+
 def study_rows(name, trials):
     held, warned, jobs = zip(*trials, strict=True)
     _, truth, may_warn = STUDIES[name]
@@ -111,6 +176,8 @@ def main(count=1000, only=""):
         headings = ["Model", "Metric", "Covers", "Warns", "Misses unwarned", "Jobs a run", "Met"]
         if rows:
             print_table(headings, rows)
+        if only in "periods and classes":
+            periods_and_classes(pool, seeds)
         if only in "tune":
             chosen = list(pool.map(tuned_capacity, seeds, chunksize=5))
             safe = statistics.mean(capacity >= 13 for capacity in chosen)

@@ -36,10 +36,10 @@ def beside_the_release(line, *paths, rounds):
 def compiling(scratch):
     def first_run(number):
         cache = str(scratch / f"cache{number}")
-        return peak_mebibytes([*TRACESIM, "random", "--jobs", "1e6"], NUMBA_CACHE_DIR=cache)
+        return peak_mebibytes([*TRACESIM, "random", "--jobs", "1e6"], TRACESIM_CACHE_DIR=cache)
 
     (timed,) = interleaved({"first": first_run}, rounds=3).values()
-    yield ["The first large run, which compiles", *against(timed.seconds, most=10, unit=" s")]
+    yield ["The first large run, which compiles", *against(timed.seconds, most=2, unit=" s")]
 
 
 def figures(scratch):

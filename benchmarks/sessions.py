@@ -1,31 +1,42 @@
 """Long-lived Python processes, so that a loaded tracesim can be timed beside a loaded release.
 
-TRACESIM_RELEASE names a checkout of the release to compare with.
+The release is taken from git, unless TRACESIM_RELEASE names a checkout. Version 0.2 needs Numba.
 """
 
+import atexit
+import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
+import zipfile
+from functools import cache
 from pathlib import Path
 
 TODAY = Path(__file__).resolve().parent.parent
+RELEASE = "516f12d"  # version 0.2
 _SERVE = """
-import json, os, sys
+import json, os, sys, time
 if cores := json.loads(sys.argv[1]):
     os.sched_setaffinity(0, cores)
 import tracesim as ts
 for line in sys.stdin:
     expression, seed = json.loads(line)
-    print(json.dumps(eval(expression)), flush=True)
+    start = time.process_time()
+    print(json.dumps([eval(expression), time.process_time() - start]), flush=True)
 """
 
 
+@cache
 def release():
-    folder = Path(os.environ.get("TRACESIM_RELEASE", "?")).resolve()
-    if not (folder / "tracesim").is_dir():
-        raise SystemExit("Set TRACESIM_RELEASE to a checkout of the release to compare with.")
+    if given := os.environ.get("TRACESIM_RELEASE"):
+        return Path(given).resolve()
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    packed = subprocess.check_output(["git", "archive", "--format=zip", RELEASE], cwd=TODAY)
+    zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
     return folder
 
 
@@ -33,6 +44,7 @@ class Session:
     """Works out expressions in `ts` and `seed`. With a `core`, it is kept to that one."""
 
     def __init__(self, tree=TODAY, core=None):
+        self.processor_times = []  # of each answer
         cores = [] if core is None else [sorted(os.sched_getaffinity(0))[core]]
         self._process = subprocess.Popen(
             [sys.executable, "-c", _SERVE, json.dumps(cores)],
@@ -47,7 +59,9 @@ class Session:
         print(json.dumps([expression, seed]), file=self._process.stdin, flush=True)
 
     def answer(self):
-        return json.loads(self._process.stdout.readline())
+        answer, seconds = json.loads(self._process.stdout.readline())
+        self.processor_times.append(seconds)
+        return answer
 
     def case(self, expression):
         def ask(seed):

@@ -1,12 +1,11 @@
-"""The engine beside the last release, Cimba, SimPy and Ciw: python benchmarks/speed.py"""
+"""The engine beside Cimba, SimPy and Ciw, and on two threads: python benchmarks/speed.py"""
 
-import math
 import statistics
 from functools import partial
 
 import peers
 from harness import against, interleaved, print_machine, print_table
-from sessions import Session, mean_response, release
+from sessions import Session, mean_response
 
 import tracesim as ts
 
@@ -16,33 +15,15 @@ PEERS = {
     "SimPy": (peers.with_simpy, 40_000),
     "Ciw": (peers.with_ciw, 15_000),
 }
-TIMERS = "'delayed-off=9.5:11:0.05'"
 
 
 def plain(servers):
     return mean_response(queue=f"M/M/{servers}", load=LOAD, jobs=JOBS)
 
 
-def sweep(options):
-    study = f"ts.sweep(*ts.scenario(seed=seed), {TIMERS}, {options})"
-    return f"{study}.rows[0].metrics['mean_response'].mean"
-
-
 def replicate(model, options):
     study = f"ts.replicate(*ts.scenario(seed=seed, {model}), {options})"
     return f"{study}.metrics['mean_response'].mean"
-
-
-# Each with the least that it should gain on the release
-AGAINST_THE_RELEASE = {
-    "M/M/1": (plain(1), 2),
-    "M/M/5": (plain(5), 1.5),
-    "M/M/100": (plain(100), 1.5),
-    "The reference farm": (mean_response(jobs=JOBS), 1.4),
-    "30 short runs of it": (replicate("", ""), 1),
-    "A sweep of 31 timers": (sweep(""), 1.4),
-    "The same, given its warm-up": (sweep("warmup=480"), 1.4),
-}
 
 
 def checked_error(answers, servers):
@@ -84,24 +65,6 @@ def beside_the_peers():
     )
 
 
-def beside_the_release():
-    pairs = {
-        cores: (Session(release(), core), Session(core=core))
-        for cores, core in (("one", 0), ("all", None))
-    }
-    rows = []
-    for name, (expression, least) in AGAINST_THE_RELEASE.items():
-        rows.append([name])
-        for sessions in pairs.values():
-            cases = {session: session.case(expression) for session in sessions}
-            old, new = interleaved(cases).values()
-            if not all(map(partial(math.isclose, rel_tol=1e-9), old.answers, new.answers)):
-                raise SystemExit(f"{name}: {new.answers} are not the release's {old.answers}")
-            rows[-1] += against(old.seconds / new.seconds, least=least)
-    headings = ("One core", "Target", "Met", "All cores", "Target", "Met")
-    print_table(["Times the release's speed", *headings], rows)
-
-
 def threads():
     """Two processes share nothing, so they show what this machine's cores can give at all."""
     first, second = Session(), Session()
@@ -128,6 +91,5 @@ def threads():
 
 if __name__ == "__main__":
     print_machine()
-    beside_the_release()
     threads()
     beside_the_peers()

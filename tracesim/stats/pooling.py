@@ -9,6 +9,7 @@ import numpy as np
 
 from tracesim.arrays import Floats, Ints
 from tracesim.stats.intervals import ROUNDING, Estimate, t_factor
+from tracesim.stats.rare import clumps_unseen, unseen_excess
 
 
 def _levels() -> Floats:
@@ -97,8 +98,11 @@ class Pooled:
         mean = sum(float((times * weight).sum()) for times, weight in parts) / self._total
         return sum(float(((t - mean) ** 2 * weight).sum()) for t, weight in parts) / self._total
 
-    def percentile(self, percent: int, confidence: float) -> Percentile:
-        """Woodruff's interval: a t-interval for the share above it, turned back into times."""
+    def percentile(self, percent: int, confidence: float, *, is_skewed: bool = False) -> Percentile:
+        """Woodruff's interval: a t-interval for the share above it, turned back into times.
+
+        With `is_skewed`, it allows for a few bad runs having most of the slow jobs.
+        """
         rank = math.ceil(percent * self._total / 100)
         time = self._time_at(rank)
         # Where many jobs take just that time, the share is in doubt on either side of them.
@@ -109,19 +113,27 @@ class Pooled:
         runs, beyond = len(excess), self._total * (1 - percent / 100)
         error = math.sqrt(excess @ excess * runs / (runs - 1))  # of the count above, in all runs
         reach = t_factor(confidence, runs - 1) * error
-        # Too near the longest time, measure a part of the way and stretch it to the whole.
-        within = min(reach, _FURTHEST * beyond)
-        stretch = reach / within if within else 0.0
-        below, above = (
-            stretch * abs(self._time_at(rank + side * within, side) - time) for side in (-1, 1)
-        )
+        below, above = (self._distance(rank, side * reach, _FURTHEST * beyond) for side in (-1, 1))
         pulls = np.full(len(self._has_times), np.nan)
         pulls[self._has_times] = time + runs * excess * (below + above) / (2 * reach or 1.0)
+        if is_skewed:
+            unseen = float(unseen_excess(excess, confidence))
+            below = self._distance(rank, -reach - unseen / clumps_unseen(confidence), rank)
+            above = self._distance(rank, reach + unseen, _FURTHEST * beyond)
         if below + above <= ROUNDING * time:
             time, below, above = float(f"{time:.12g}"), 0.0, 0.0
         below, above = (max(side, self._resolution * time) for side in (below, above))
         clumps = min((beyond / error) ** 2 if error else math.inf, beyond)
         return Percentile(Estimate(time, max(time - below, 0.0), time + above), pulls, clumps)
+
+    def _distance(self, rank: int, ranks: float, most: float) -> float:
+        """In time, to so many ranks away. Past `most`, a part of the way is stretched to fit."""
+        if not (within := min(abs(ranks), most)):
+            return 0.0
+        side = 1 if ranks > 0 else -1
+        return abs(
+            ranks / within * (self._time_at(rank + side * within, side) - self._time_at(rank))
+        )
 
     def _time_at(self, rank: float, rounding: int = 0) -> float:
         times, up_to = self._times, self._up_to

@@ -36,3 +36,13 @@ def gamma_bounds(mean: Any, variance: Any, least_clump: Any, confidence: float) 
 def clumps_unseen(confidence: float) -> float:
     """The most clumps that one could expect and still see none: 3.7 at 95%."""
     return -math.log((1 - confidence) / 2)
+
+
+def unseen_excess(deviations: Floats, confidence: float) -> Any:
+    """What bad runs that were not seen could add to a total, from each run's deviation in it.
+
+    They are taken to be as bad as the skew suggests: not at all where the runs are symmetric, and
+    as bad as the worst where that one stands alone. The runs are along the last axis.
+    """
+    squares, cubes = (np.nansum(deviations**power, axis=-1) for power in (2, 3))
+    return clumps_unseen(confidence) * np.maximum(cubes, 0.0) / np.maximum(squares, 1e-300)

@@ -1,19 +1,21 @@
 """Means over the jobs of several runs, where each run has few jobs and a skewed figure."""
 
+from typing import Any
+
 import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.stats.intervals import ROUNDING
-from tracesim.stats.rare import gamma_bounds
+from tracesim.stats.rare import gamma_bounds, unseen_excess
 
 
 def weighted_means(
-    values: Floats, weights: Floats, least_clumps: Floats, is_share: bool, confidence: float
+    values: Floats, weights: Any, least_clumps: Any, is_share: bool, confidence: float
 ) -> tuple[Floats, Floats]:
     """For each row of runs: the ratio estimate with its bounds, and how far each run pulls it.
 
-    The interval takes in both the t-interval and the gamma interval of `rare`, since a few bad
-    runs make up most of such a figure. A run whose value is NaN does not count.
+    A few bad runs make up most of such a figure. So the t-interval is stretched for those that
+    were not seen, and takes in the gamma interval of `rare`. A run whose value is NaN does not count.
     """
     from scipy.special import stdtrit
 
@@ -31,6 +33,8 @@ def weighted_means(
         is_nearly_all = is_share & (means > 0.5)  # and so the exceptions are the events
         events = np.where(is_nearly_all, 1 - means, means)
         low, high = gamma_bounds(events, variance, least_clumps / runs, confidence)
-    fewer, more = np.maximum(events - low, half), np.maximum(high - events, half)
+    deviations = (pulls - means[:, None]) * (np.where(is_nearly_all, -1, 1) / runs.clip(1))[:, None]
+    unseen = unseen_excess(deviations, confidence) * (half > 0)
+    fewer, more = np.maximum(events - low, half), np.maximum(high - events, half + unseen)
     below, above = np.where(is_nearly_all, [more, fewer], [fewer, more])
     return np.column_stack([means, means - below, means + above]), pulls

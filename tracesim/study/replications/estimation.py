@@ -13,6 +13,7 @@ from tracesim.model.network import Network
 from tracesim.stats.intervals import Estimate, around_the_first, differences, estimates
 from tracesim.stats.pooling import Pooled, percentile_in
 from tracesim.stats.rare import clump_interval
+from tracesim.stats.ratios import weighted_means
 from tracesim.study.replications.outcomes import Outcomes, Samples
 from tracesim.study.replications.period_estimation import PeriodEstimation
 from tracesim.workload.trace import Trace
@@ -55,10 +56,14 @@ class Estimation:
             elif asked and scope + asked[1] in self._pools:
                 pool = self._pools[scope + asked[1]]
                 estimate, self._paired[key], self.clumps[key] = pool.percentile(
-                    asked[0], self.confidence
+                    asked[0], self.confidence, is_skewed=self._is_skewed(scope)
                 )
             elif is_ever_0 or (is_share and (self.samples[key] == 1).any()):
                 estimate = self._with_rare_events(key, estimate, is_share)
+            elif self._is_skewed(scope):
+                values = self.samples[key][None]
+                bounds, _ = weighted_means(values, 1.0, 0.0, is_share, self.confidence)
+                estimate = Estimate(*bounds[0].tolist())
             found[key] = estimate.within(0.0, 1.0 if is_share else math.inf)
         return found
 
@@ -68,7 +73,7 @@ class Estimation:
         if not (periods := self.outcomes.periods):
             return None
         runs = 1 if self._blocks else self.outcomes.runs
-        clump = 0.0 if self._is_clockwork else self.clump
+        clump = 0.0 if self.is_clockwork else self.clump
         return PeriodEstimation(periods, runs, self.confidence, clump, self._can_happen)
 
     def improvement_on(self, baseline: "Estimation") -> dict[str, Estimate]:
@@ -161,6 +166,11 @@ class Estimation:
             self.clumps[key] = worst.clumps
         return worst.estimate
 
+    def _is_skewed(self, scope: str) -> bool:
+        """A log's day cannot be made longer, so its rare bad runs stay in a class's figures."""
+        is_a_day = isinstance(self.setting.workload, Trace) and not self._blocks
+        return is_a_day and scope.startswith("class.")
+
     def _completed(self, sketch: str) -> np.ndarray:
         return self.samples[split_scope(sketch)[0] + "completed"]
 
@@ -174,7 +184,7 @@ class Estimation:
         values = self.samples[key][~np.isnan(self.samples[key])]
         is_nearly_all = is_share and plain.mean > 0.5
         events, least = 1 - values if is_nearly_all else values, self.clump * self.per_job(key)
-        if len(values) < 2 or not (events.any() or least) or self._is_clockwork:
+        if len(values) < 2 or not (events.any() or least) or self.is_clockwork:
             return plain
         if self._blocks:  # the resamples know no more than the one log does
             if events.any():
@@ -187,7 +197,7 @@ class Estimation:
         return Estimate(plain.mean, min(low, plain.mean), max(high, plain.high))
 
     @cached_property
-    def _is_clockwork(self) -> bool:
+    def is_clockwork(self) -> bool:
         values = np.nan_to_num(self.outcomes.values)
         return bool((values == values[0]).all())
 

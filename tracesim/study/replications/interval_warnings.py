@@ -25,6 +25,7 @@ UNTRUSTED = {
     "resamples-off-schedule",
 }
 _FEWEST_CLUMPS = 10  # of slow jobs, beyond a percentile
+_FEWEST_RUNS = 20  # to see a period's bad ones
 _DOMINANT = 0.08  # the share of a sum's variance that its largest term may have
 
 
@@ -38,6 +39,7 @@ def interval_warnings(
     return [
         *short,
         *dict.fromkeys(few),
+        *_few_runs_for_periods(estimations),
         *_heavy_tail(estimations),
         *_unlike_the_log(estimations, aims),
     ]
@@ -89,6 +91,20 @@ def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[Notice]:
             f"Try {opt.replications(enough)}, or longer runs.",
         )
     ]
+
+
+def _few_runs_for_periods(estimations: Sequence[Estimation]) -> Iterator[Notice]:
+    first = estimations[0]
+    runs, has_intervals = first.outcomes.runs, not first.setting.workload.block
+    if not (first.outcomes.periods and has_intervals and runs < _FEWEST_RUNS):
+        return
+    if any(found.mean_of("mean_wait") > 0 and not found.is_clockwork for found in estimations):
+        yield Notice(
+            "few-runs-for-periods",
+            f"The intervals of the periods cannot be trusted: {runs} runs are too few to show a "
+            "period's rare long queues.",
+            f"Try {opt.replications(100)}.",
+        )
 
 
 def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> Iterator[Notice]:

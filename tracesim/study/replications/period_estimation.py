@@ -8,7 +8,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.engine.listeners.period_figures import PeriodFigures
-from tracesim.metrics import HIGHER_IS_BETTER, METRICS, split_scope
+from tracesim.metrics import METRICS, split_scope
 from tracesim.stats.intervals import Estimate, t_factor
 from tracesim.stats.pooling import Pooled, percentile_in, period_ranks
 from tracesim.stats.ratios import weighted_means
@@ -20,7 +20,6 @@ _MEANS_OF_COMPLETED = ("mean_response", "mean_wait", "p_wait")
 class PeriodEstimate(NamedTuple):
     estimate: Estimate
     pulls: Floats  # by replication, for paired differences
-    is_rare: bool = False  # some run had no event
     clumps: float | None = None  # that a percentile rests on
 
 
@@ -70,26 +69,22 @@ class PeriodEstimation:
         return table
 
     def worst(self, name: str) -> tuple[int, PeriodEstimate]:
-        """The place of the worst period, and its estimate with an interval for whichever that is.
+        """The place of the highest period, and its estimate with an interval for whichever that is.
 
-        No period may be worse than its far end. Of several that might be the worst, one will seem
-        so by chance, so their near ends share the risk (Bonferroni).
+        Of several that might be the highest, one will seem so by chance, so their lower bounds
+        share the risk (Bonferroni).
         """
-        found, sign = self.of(name), -1 if name in HIGHER_IS_BETTER else 1
-        means, *ends = sign * np.array([one.estimate for one in found]).T
-        if np.isnan(means).all():
-            return 0, found[0]
-        at, (near, far) = int(np.nanargmax(means)), ends[::sign]
-        if math.isnan(far[at]):
+        found = self.of(name)
+        means, lows, highs = np.array([one.estimate for one in found]).T
+        at = int(np.nan_to_num(means, nan=-1).argmax())
+        if math.isnan(highs[at]):
             return at, found[at]
-        rivals = np.count_nonzero(far >= np.nanmax(near))
+        rivals = np.count_nonzero(highs >= np.nanmax(lows))
         levels = 1 - (1 - self._confidence) / rivals, self._confidence
         wider, usual = (t_factor(level, self._runs - 1) for level in levels)
-        near = near - (means - near) * (wider / usual - 1)
-        low, high = sorted(sign * float(np.nanmax(end)) + 0.0 for end in (near, far))
-        return at, found[at]._replace(
-            estimate=_possible(name, Estimate(found[at].estimate.mean, low, high))
-        )
+        low = max(float(np.nanmax(lows - (means - lows) * (wider / usual - 1))), 0.0)
+        estimate = found[at].estimate._replace(low=low, high=float(np.nanmax(highs)))
+        return at, found[at]._replace(estimate=estimate)
 
     def _means(self, key: str) -> list[PeriodEstimate]:
         """A mean over jobs weighs each run by its jobs, as a busy run has more and slower ones."""
@@ -106,7 +101,7 @@ class PeriodEstimation:
         least = np.where(is_rare, self._one_clump(scope, name), 0.0)
         bounds, pulls = weighted_means(values, weights, least, is_share, self._confidence)
         estimates = (_possible(name, Estimate(*row)) for row in bounds.tolist())
-        return list(map(PeriodEstimate, estimates, pulls, (least > 0).tolist()))
+        return list(map(PeriodEstimate, estimates, pulls))
 
     def _one_clump(self, scope: str, name: str) -> Floats | float:
         """What it would add to a run's figure."""
@@ -136,7 +131,9 @@ class PeriodEstimation:
                 sketches = figures[scope + series][row_of[at]]
                 pool = Pooled(sketches, counts, self._periods.resolution, period_ranks)
                 for key, percent in percents.items():
-                    estimate, pulls, clumps = pool.percentile(percent, self._confidence)
+                    estimate, pulls, clumps = pool.percentile(
+                        percent, self._confidence, is_skewed=True
+                    )
                     self._found[key][at] = PeriodEstimate(estimate, pulls, clumps=clumps)
 
 
