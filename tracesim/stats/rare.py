@@ -44,5 +44,6 @@ def unseen_excess(deviations: Floats, confidence: float) -> Any:
     They are taken to be as bad as the skew suggests: not at all where the runs are symmetric, and
     as bad as the worst where that one stands alone. The runs are along the last axis.
     """
-    squares, cubes = (np.nansum(deviations**power, axis=-1) for power in (2, 3))
+    deviations = np.where(np.isnan(deviations), 0.0, deviations)
+    squares, cubes = np.vecdot(deviations, deviations), np.vecdot(deviations**2, deviations)
     return clumps_unseen(confidence) * np.maximum(cubes, 0.0) / np.maximum(squares, 1e-300)

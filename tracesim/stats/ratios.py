@@ -15,7 +15,7 @@ def weighted_means(
     """For each row of runs: the ratio estimate with its bounds, and how far each run pulls it.
 
     A few bad runs make up most of such a figure. So the t-interval is stretched for those that
-    were not seen, and takes in the gamma interval of `rare`. A run whose value is NaN does not count.
+    were not seen, and takes in the gamma interval of `rare`. A value of NaN does not count.
     """
     from scipy.special import stdtrit
 

@@ -13,6 +13,7 @@ from tracesim.notices import opt
 from tracesim.times.columns import as_times
 from tracesim.times.ticks import Ticks
 from tracesim.variates.distributions import distribution
+from tracesim.variates.phases import erlang_variates
 from tracesim.variates.streams import Purpose, own_stream
 from tracesim.workload import variations
 from tracesim.workload.trace import Trace
@@ -113,7 +114,7 @@ class CountedTrace(Trace):
         uniforms = own_stream(self.seed, replication, Purpose.COUNTS)
         total, parts, reached = self._totals[-1] * self.options.traffic, [], 0.0
         while reached < total:
-            gaps = -np.log1p(-uniforms.random(int(total - reached) + 100))
+            gaps = erlang_variates(uniforms.random(int(total - reached) + 100)[:, None], 1.0)
             parts.append(reached + np.cumsum(gaps))
             reached = parts[-1][-1]
         points = np.concatenate(parts)
@@ -121,5 +122,7 @@ class CountedTrace(Trace):
         times = np.interp(points / self.options.traffic, self._totals, self._edges)
         if self.end is not None:
             times = times[times <= self._span]
-        rows = np.searchsorted(self._starts[1:], times, side="right")
-        return variations.Arrivals(np.maximum.accumulate(times), rows)
+        if (times[1:] < times[:-1]).any():  # by rounding
+            times = np.maximum.accumulate(times)
+        in_each = np.diff(times.searchsorted(self._starts[1:]), prepend=0, append=len(times))
+        return variations.Arrivals(times, np.repeat(np.arange(len(in_each)), in_each))
