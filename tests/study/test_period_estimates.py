@@ -25,7 +25,7 @@ def study():
 def test_each_period_and_named_class_has_the_jobs_of_all_runs(study):
     setting, runs = Setting(*ts.scenario(**MODEL)), []
     for number in range(RUNS):
-        records = Records(setting.workload, runs.append)
+        records = Records(setting, runs.append)
         Simulation(setting, setting.stream(number), uncompiled, listeners=[records]).play()
     jobs = {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
     assert [period.time for period in study.periods] == [0, 15, 30, 45]
