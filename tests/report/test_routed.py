@@ -109,6 +109,13 @@ def test_the_table_of_stations_and_the_bottleneck():
     assert "The bottleneck is db, at a load of 0.60." in summarize(run).answer
 
 
+def test_a_station_that_turns_jobs_away_spares_the_next():
+    """The gate is busy for 15, so it takes every other request."""
+    stations = {"gate": {"capacity": 1, "service": 15, "next": "db"}, "db": {"service": 18}}
+    rows = table(ts.simulate(network=stations, **CLOCKWORK), "Stations")
+    assert [rows[name]["Load"] for name in stations] == ["1.50", "0.90"]
+
+
 def test_a_stations_wait_stands_beside_its_theory():
     line = {"a": {"service": "exp:mean=0.5", "next": "b"}, "b": {"service": "exp:mean=0.75"}}
     rows = table(ts.replicate(network=line, arrival_rate=1, jobs=30, **QUICK), "Stations")

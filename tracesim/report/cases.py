@@ -49,9 +49,13 @@ class Case(NamedTuple):
         return any(group[1:] for one in stations for group in one.calls)
 
     @property
+    def has_retries(self) -> bool:
+        return self.mean("attempts") > self.mean("arrived")
+
+    @property
     def is_smooth(self) -> bool:
         """Whether every request was sent once, and none failed."""
-        return self.mean("attempts") == self.mean("arrived") and not self.mean("p_fail") > 0
+        return not (self.has_retries or self.mean("p_fail") > 0)
 
     def uses(self) -> list[StationUse]:
         """There are none without a network."""
@@ -71,8 +75,10 @@ class Case(NamedTuple):
             )
             visits = arrived / self.mean("arrived") if arrived else 0.0
             service = flow.demand / (flow.visits or 1) if station.calls else response - wait
+            # Retries add visits, and a station that turns jobs away spares those behind it.
+            actual = load if self.is_smooth else load * visits / (flow.visits or 1)
             uses.append(
-                StationUse(station.name, farm, own, load, visits, visits * service, visits * wait)
+                StationUse(station.name, farm, own, actual, visits, visits * service, visits * wait)
             )
         return self._with_slowdown(uses, network)
 

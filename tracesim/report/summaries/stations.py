@@ -20,7 +20,7 @@ _HEADINGS = {
     "mean_response": "Response",
     "p_fail": "Failed",
     "cost": "Cost",
-    "hourly_cost": "Cost an hour",
+    "hourly_cost": "Cost/h",
 }
 
 
@@ -69,7 +69,7 @@ def about_the_bottleneck(case: Case, time_unit: str | None) -> str:
     tied = bottlenecks(uses)
     said = f"The bottleneck{'s are' if tied[1:] else ' is'} {_named(tied)}, "
     said += f"at a load of {load_text(worst.load)}"
-    said += " before retries" * (case.mean("attempts") > case.mean("arrived"))
+    said += " with retries" * case.has_retries
     said += ", which is too much to keep up with." if _is_over(worst, case) else "."
     slowest = max(uses, key=lambda use: use.wait)
     if slowest.name in tied or not slowest.wait > _WORTH_TELLING * case.mean("mean_response"):
@@ -127,7 +127,7 @@ def _table(title: str, case: Case, cells: Cells) -> Table:
         "Visits are for each request. Wait and response are the means of one visit.",
         "A caller keeps its slot during calls: its load counts their service, and its utilization "
         "and response count their waits too." * _has_calls(case, uses),
-        "Load leaves out retries." * (case.mean("attempts") > case.mean("arrived")),
+        "Visits and load count retries." * case.has_retries,
         f"These are the {len(uses)} busiest of {len(every):,} stations." * (len(uses) < len(every)),
     )
     highlight = uses.index(worst) if worst and uses[1:] else None

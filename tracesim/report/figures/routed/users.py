@@ -56,7 +56,7 @@ def draw_users(sweep: Sweep) -> Drawing:
     figure.align_ylabels()
     note = joined(
         f"Bands are {level(sweep.confidence)} confidence intervals." * (sweep.replications > 1),
-        "The bounds are for no waiting, and for a bottleneck that is never idle." * bool(bounded),
+        "The bounds are for no waiting, and for a full bottleneck." * bool(bounded),
         unserved_note("mean_response", (row.metrics for row in sweep.rows)),
         f"These are {len(LINES)} of {len(lines):,} lines." * (len(lines) > len(LINES)),
     )
