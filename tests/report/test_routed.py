@@ -78,6 +78,7 @@ def test_a_verdict_leads_with_timeouts_and_never_says_that_none_is_lost():
     [
         lambda: ts.simulate(servers=1, **STORM),
         lambda: ts.replicate(servers=1, **STORM, **QUICK),
+        lambda: ts.warmup(servers=1, **STORM, replications=2, workers=1),
         lambda: ts.compare(servers=1, baseline="retries=0", **STORM, **QUICK),
         lambda: ts.sweep(vary="servers=2,1", **STORM, **QUICK),
     ],
@@ -130,6 +131,12 @@ def test_tune_names_each_stations_servers():
     searched = replace(tuning, rows=tuning.rows[1:], qualifies=tuning.qualifies[1:])
     names = [name.get_text() for name in ts.plot(searched).axes[0].get_yticklabels()]
     assert names == ["1 web, 2 db", "2 web, 1 db", "2 web, 2 db"]
+
+
+def test_a_comparison_gives_a_route_as_it_is_typed():
+    line = {"a": {"service": 1, "next": {"b": 0.5}}, "b": {"service": 1}}
+    comparison = ts.compare(network=line, baseline="a.next=b", **CLOCKWORK, **QUICK)
+    assert comparison.parameters == {"a.next": "b=0.5"}
 
 
 def test_held_time_counts_once():

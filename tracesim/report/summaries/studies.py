@@ -253,9 +253,9 @@ def summarize_warmup(warmup: Warmup, for_page: bool) -> Summary:
     changes += ", so the run is too short" if warmup.flagged else ""
     note = joined(margin_note(warmup), left_out([warmup.metrics]))
     table = Table("Doubling the run", headings, rows, note=note)
-    return Summary(
-        "Warm-up", f"{cut} Doubling the run changes {changes}.", model_lines(warmup), [table]
-    )
+    failures = Claims(warmup.metrics, warmup.farm, warmup.workload.time_unit).failures()
+    answer = joined(failures, f"{cut} Doubling the run changes {changes}.")
+    return Summary("Warm-up", answer, model_lines(warmup), [table])
 
 
 def shared_by_pairs(comparison: Comparison) -> str:

@@ -113,7 +113,8 @@ class Claims:
         is_of_runs = getattr(self._figures[key], "half_width", 0) > 0
         if key.startswith(WORST) and is_of_runs and not _PERCENTILE.fullmatch(name):
             among = " in a run's worst period"  # and not in the one that is worst on average
-        served = "served jobs" if unserved_shares([self._figures]) else "jobs"
+        is_partial = unserved_shares([self._figures]) or self._mean("p_storm") > 0
+        served = "served jobs" if is_partial else "jobs"
         if asked := _PERCENTILE.fullmatch(name):
             verb = "finish within" if asked[2] == "response" else "wait no more than"
             return f"{asked[1]}% of {served}{among} {verb} {value}"

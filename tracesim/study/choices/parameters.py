@@ -187,7 +187,9 @@ def value_in(setting: Setting, name: str) -> Value | None:
         held = setting.farm.station(owner, opt.baseline).value_of(key)
         if part:
             return dict(held if key == "next" else getattr(held, "parameters", {})).get(part)
-        return _simple(key, held)
+        if key == "next":  # as it would be typed
+            return ",".join(to if p == 1 else f"{to}={values.plain(p)}" for to, p in held) or "none"
+        return ",".join(map("+".join, held)) or "none" if key == "calls" else _simple(key, held)
     if not key:
         return setting.to_dict().get(name)
     whole = _whole(setting.farm, setting.workload, owner)

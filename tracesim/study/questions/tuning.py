@@ -120,7 +120,7 @@ def tune(
 
     best = rows[ranked[0]] if ranked else None
     others = [row for at, row in enumerate(rows) if at not in flattered] or rows
-    closest = best or min(others, key=lambda row: sum(one.shortfall(row) for one in conditions))
+    closest = best or min(others, key=lambda row: _distance(row, conditions))
     said = [
         *mistaken_shares(conditions),
         *grid.warnings,
@@ -174,6 +174,12 @@ def _objective(minimize: str | None, maximize: str | None) -> Measure | None:
             f"Leave it out and vary that first, from {order}: the first to qualify is chosen.",
         )
     return Measure.parse(given, option)
+
+
+def _distance(row: Row, conditions: Sequence[Condition]) -> tuple[float, float]:
+    """Of two that storm, the closer is the one that answers more requests."""
+    unanswered = row.metrics["unfinished"].mean if row.is_stormy else 0.0
+    return sum(one.shortfall(row) for one in conditions), unanswered
 
 
 def _flattered(
