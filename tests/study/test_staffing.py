@@ -125,8 +125,21 @@ def test_a_week_repeats_and_is_closed_when_no_one_calls(counts):
     week = counts(20, 30, *[None] * 46, 0, 40, 10, 0)
     rota = ts.staff(week, **COUNTED, patience=60, **GOAL, replications=100)
     assert rota.schedule.startswith("Mon 08:00=")
+    frame = rota.to_polars()
+    assert set(frame["end"] - frame["start"]) == {datetime.timedelta(minutes=30)}
     assert [at for at, count in enumerate(servers(rota)) if count] == [0, 1, 49, 50]
     assert min(levels(week, rota.schedule, **COUNTED, patience=60, replications=400)) > 0.79
+
+
+def test_counts_by_the_time_of_day_give_a_rota_by_the_time_of_day(cli):
+    Path("day.csv").write_text("time,calls\n08:00,20\n08:30,60\n")
+    done = cli(
+        "staff day.csv --count-column calls --service exp:mean=180 --by 30m --require 'wait<=30' "
+        "--servers inf -n 30 --rota rota.csv"
+    )
+    rows = csv.DictReader(Path("rota.csv").read_text().splitlines())
+    assert [row["start"] for row in rows] == ["08:00", "08:30"]
+    assert "\n  08:30 " in done.out
 
 
 def test_jobs_that_are_left_overnight_are_told_of(counts):
@@ -230,9 +243,9 @@ def test_the_rota_reads_back_as_text_and_as_a_table(cli, times, ending):
 
 def test_the_command_writes_a_table_a_figure_and_a_page(cli):
     done = cli(
-        "staff traces/calls.csv --count-column calls --service exp:mean=240 --end 1h --within 20 -n 60 "
+        "staff traces/calls.csv --count-column calls --service exp:mean=240 --end 1h --within 20 "
         "--by 30m --require 'service_level>=0.8' --price 20/h --shrinkage 0.5 --table t.csv "
-        "--plot p.svg --figure rota --report r.html"
+        "-n 60 --plot p.svg --figure rota --report r.html"
     )
     rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
     assert [(row["start"][11:16], row["end"][11:16], row["arrivals"]) for row in rows] == [

@@ -35,6 +35,8 @@ def staff(
     """
     question.check_no_rival(farm, options)
     asked = question.Question.read(require, shrinkage, beyond_the_model(options))
+    if str(options.get("servers")).strip().lower() == "inf":
+        del options["servers"]
     is_capped = options.get("servers") is not None or (isinstance(farm, Farm) and farm.servers > 1)
     farm, workload = model_from(farm, workload, source, {**options, "schedule": _ANY_ROTA})
     return question.staff(farm, workload, asked, most=farm.servers if is_capped else None)

@@ -16,6 +16,7 @@ from tracesim.report.words.settings import listed
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.staffing.goals import applies
 from tracesim.study.staffing.results import StaffedPeriod, Staffing
+from tracesim.text.moments import on_the_clock
 
 _MOST_ROWS, _MOST_ON_A_PAGE = 50, 400
 _WEAKEST = 10  # periods, that are listed of more than that
@@ -125,6 +126,8 @@ def _only_day(result: Staffing) -> str:
 
 
 def _starts(result: Staffing, periods: Sequence[StaffedPeriod]) -> list[str]:
+    if result.farm.schedule and result.farm.schedule.period and not result.workload.clock:
+        return [on_the_clock(one.time) for one in periods]
     plain, day = [Period(one.time, one.date, {}) for one in periods], _only_day(result)
     starts = period_starts(plain, result.by, result.workload.time_unit)
     return [start.removeprefix(f"{day} ") if day else start for start in starts]

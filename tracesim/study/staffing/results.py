@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tracesim.notices import Notice, opt
+from tracesim.results import Part
 from tracesim.stats.intervals import Estimate, estimate_columns
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.questions.results import StudyResult
@@ -121,6 +122,12 @@ class Staffing(StudyResult):
             "periods": [period.to_dict() for period in self.periods],
             **super().to_dict(),
         }
+
+    def _columns(self, part: Part | None) -> dict[str, Any]:
+        columns = super()._columns(part)
+        if part is None and (end := self.load.labels[-1][1]):  # dates, as the starts are
+            columns["end"] = [*columns["start"][1:], end.replace(tzinfo=None)]
+        return columns
 
     def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
         named = Measure.parse_all(metric or self._metric, opt.metric)

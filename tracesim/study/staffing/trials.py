@@ -18,6 +18,7 @@ from tracesim.study.staffing.goals import Figures, keys_to_judge
 from tracesim.study.staffing.load import Load
 from tracesim.study.workers.runners import Progress, Result, Runner, Task
 from tracesim.text.moments import DAY, WEEK
+from tracesim.workload.counts import CountedTrace
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,9 @@ class Rotas:
         """A day or a week is written as one that repeats, so that it fits other dates too."""
         first, end = self.load.labels[0][1], self.load.labels[-1][1]
         dates = [date for _, date in self.load.labels if date]
-        if not (first and end) or any(date.microsecond for date in dates):
+        if not (first and end):
+            return "day" if self._has_times_of_day else "run"
+        if any(date.microsecond for date in dates):
             return "run"
         span = (end - first).total_seconds()
         if span > DAY and first.year == 1970:  # times that only look like dates have no weekday
@@ -46,9 +49,16 @@ class Rotas:
     def starts(self) -> list[Any]:
         """Of the periods, as a schedule counts time."""
         if self.basis != "run":
-            return [date for _, date in self.load.labels[:-1]]
+            return [date or time for time, date in self.load.labels[:-1]]
         start = float(self.base.workload.start)
         return [max(float(f"{time - start:.12g}"), 0.0) for time, _ in self.load.labels[:-1]]
+
+    @property
+    def _has_times_of_day(self) -> bool:
+        """Without dates, time 0 is midnight. A log that begins then may as well count from 0."""
+        jobs, times = self.base.workload, [time for time, _ in self.load.labels]
+        may_be = jobs.time_unit == "s" and (times[0] > 0 or isinstance(jobs, CountedTrace))
+        return may_be and times[-1] <= DAY and not any(time % 60 for time in times)
 
     def written(self, place: int) -> str:
         """A period's start, as a schedule has it."""
