@@ -22,9 +22,10 @@ from tracesim.report.figures.steady_states import overlaid_states
 from tracesim.report.figures.studies.arrangement import Arrangement, Line, fit_wide_range
 from tracesim.report.figures.studies.neighbourhood import mark_beyond, neighbourhood
 from tracesim.report.figures.studies.point_labels import label_points
-from tracesim.report.summaries.model_lines import shows_power
+from tracesim.report.summaries.model_lines import is_log, shows_power
+from tracesim.report.summaries.runs import has_servers_off
 from tracesim.report.summaries.studies import unasked
-from tracesim.report.words.claims import joined
+from tracesim.report.words.claims import cost_shown, joined
 from tracesim.report.words.quantities import amount
 from tracesim.report.words.settings import setting_in_brief, setting_in_words
 from tracesim.study.choices.conditions import Measure
@@ -45,8 +46,11 @@ def sweep_figures(sweep: Sweep, named: Sequence[Measure], *, zooms: bool) -> Cat
     if rows[0].baseline:
         others.append(replace(main, of_improvement=True))
     paid = "mean_power" if shows_power(sweep) else "server_time"
-    for one in map(Measure, (*_ALSO_WORTH_SEEING, "cost" if "cost" in rows[0].metrics else paid)):
-        if len({mean for row in rows if not math.isnan(mean := one.of(row).mean)}) > 1:
+    # The server time of fixed pools under random jobs would only show how long each run was.
+    is_telling = paid != "server_time" or is_log(sweep.workload) or has_servers_off(sweep)
+    costs = cost_shown(sweep.workload, rows[0].metrics) or [paid] * is_telling
+    for one in map(Measure, (*_ALSO_WORTH_SEEING, *costs)):
+        if len({f"{mean:.9g}" for mean in _means(one, rows) if not math.isnan(mean)}) > 1:
             others.append(one)
     sides = [side_of(row) for row in ([chart.advised] if chart.advised else rows[:8])]
     first = partial(chart.draw, main, None if chart.maximizes else chart.cost)
