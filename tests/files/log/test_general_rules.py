@@ -44,6 +44,9 @@ def counts(header, values, step=60):
         ("queueTime,startTime,finishTime", "A S E"),
         ("execution_date,queued_dttm,start_date,end_date,duration", "2025-03-01 A S E z"),
         ("Received,Time to Answer,Talk Time", "A w z"),
+        ("Arrival Time,Time Service Begins,Time Service Ends", "A# S# E#"),
+        ("Registered,Treatment Began,Discharged", "A S E"),
+        ("requested_at,accepted_at,completed_at", "A S E"),
         ("Customer Arrival,Start,End", "A S E"),
         ("start,answer,end,duration,billsec", "A S E r z"),
         ("arrival,start,end,duration_ms", "A S E rk"),
@@ -95,6 +98,13 @@ def test_third_time_between_the_arrival_and_the_end_is_a_question(read):
 def test_earlier_time_than_a_start_that_stands_in_for_the_arrival_gets_a_warning(read):
     (warning,) = read(visits("qtime,start,end", "A S E")).source.warnings
     assert warning.startswith("Column 'qtime' has earlier times than column 'start'")
+
+
+@pytest.mark.parametrize(("usual", "other"), [("200", "101"), ("success", "skipped")])
+def test_status_of_a_row_that_is_no_job_leaves_it_out_unless_asked_for(read, usual, other):
+    log = visits("timestamp,status,duration", f"A {usual} z") + f"2025-03-14 09:01:00,{other},9\n"
+    assert jobs(read(log)) == SIX
+    assert jobs(read(log, where=f"status={other}")) == [(0, 9)]
 
 
 def test_named_size_is_taken_as_it_is(read):

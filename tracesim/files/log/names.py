@@ -51,10 +51,12 @@ _FILLER = {"time", "times", "at", "on", "in", "of", "job", "task", "request", "r
 _HINTS = {  # of several in one name, the first holds
     meaning: {*meaning.value.split(), *more.split()}
     for meaning, more in {
-        Meaning.FINISH: "complete done stopped depart departed exit left disconnect disconnected "
-        "hangup closed resolved checkout discharge out",
-        Meaning.START: "answer answered connected pickup picked seen called dispatched",
-        Meaning.ARRIVAL: "initiation initiated enqueue entered entry joined checkin opened",
+        Meaning.FINISH: "ends finishes complete done stopped depart departs departed exit left out "
+        "disconnect disconnected hangup closed resolved checkout discharge discharged",
+        Meaning.START: "starts begins answer answered accepted connected pickup picked seen called "
+        "served dispatch dispatched",
+        Meaning.ARRIVAL: "arrives initiation initiated enqueue entered entry joined checkin opened "
+        "registered placed requested",
     }.items()
 }
 _WAITING = {"wait", "waits", "waiting", "waited"}

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from tracesim.engine.setting import Setting
 from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
+from tracesim.workload.trace import Trace
 
 _MOSTLY = 0.5  # of the servers' work
 
@@ -36,6 +37,23 @@ def idle_options(settings: Sequence[Setting]) -> Iterator[Notice]:
                 "and no next or calls leads there.",
                 "Add one, or put the station that requests enter first in the file.",
             )
+
+
+def open_loop_warnings(settings: Sequence[Setting]) -> Iterator[Notice]:
+    """For a load test's log that is replayed as if its users did not wait for their answers."""
+    trace = settings[0].workload
+    if not isinstance(trace, Trace) or trace.source.users is None or "users" in trace.columns:
+        return
+    column = trace.source.users
+    yield Notice(
+        "open-loop",
+        "A load test's users each wait for an answer before they send again, but the log's "
+        "arrivals were replayed as they are. That overstates the waits on a smaller pool, and "
+        "understates the traffic on a larger one.",
+        f"Add {opt.user_column(column)}, unless the test sent at a fixed rate."
+        if column
+        else f"Have the tool log each request's user, for {opt.user_column}, or use {opt.users}.",
+    )
 
 
 def storm_warnings(value_of: Callable[[str], float]) -> Iterator[Notice]:

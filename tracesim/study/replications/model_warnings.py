@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence, Sized
 from tracesim.engine.setting import Setting
 from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
-from tracesim.study.replications.client_warnings import idle_options
+from tracesim.study.replications.client_warnings import idle_options, open_loop_warnings
 from tracesim.text.rates import Rate
 from tracesim.workload.trace import Trace
 
@@ -26,6 +26,7 @@ def model_warnings(settings: Sequence[Setting], replications: int = 1) -> list[N
         *_price_by_the_second(settings),
         *_unused_priority(settings),
         *idle_options(settings),
+        *open_loop_warnings(settings),
         *_shuffled_hours(settings),
         *_crowded_copies(settings),
         *_period(settings, replications),

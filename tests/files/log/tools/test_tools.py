@@ -2,11 +2,14 @@
 
 import gzip
 import json
+import re
+from pathlib import Path
 
 import pytest
 from files.log.samples import AGENT, JOBS, SAMPLES, SIX, ZERO, iso, jobs, lines, objects, web
 
 from tracesim.errors import InputError
+from tracesim.files.log.tools import recognition
 
 SAVINGS = [
     lambda text: text.replace("\n", "\r\n").encode("utf-16"),
@@ -42,6 +45,95 @@ def test_format_may_be_named_and_saved_another_way(read, sample):
 )
 def test_rows_that_are_not_jobs_are_counted(read, sample, left_out):
     assert f"Left out {left_out}." in read(SAMPLES[sample]).source.reading
+
+
+def test_order_of_the_tools_makes_no_difference(read, monkeypatch):
+    monkeypatch.setattr(recognition, "TOOLS", recognition.TOOLS[::-1])
+    for sample, content in SAMPLES.items():
+        trace = read(content)
+        assert jobs(trace) == SIX
+        assert f"(--format {sample.split()[0]})" in trace.source.reading[0]
+
+
+def test_table_with_the_columns_of_two_tools_is_a_question(read):
+    log = objects(
+        lambda j: (
+            {"startedDateTime": iso(j.start), "time": j.ms, "timestamp": iso(j.start)}
+            | {"httpRequest": {"latency": j.s}}
+        )
+    )
+    with pytest.raises(InputError, match="both gcp and har"):
+        read(log)
+    assert jobs(read(log, format="gcp")) == SIX
+
+
+@pytest.mark.parametrize(
+    ("name", "arrivals"), [(None, [0, 10]), ("gunicorn", [0, 9]), ("tomcat", [0, 9])]
+)
+def test_lines_whose_order_cannot_tell_are_apaches_unless_named(read, name, arrivals):
+    log = f"{web(ZERO, 1000000)}\n{web(ZERO.replace(second=10), 2000000)}\n"
+    trace = read(log, format=name)
+    assert trace.arrivals.tolist() == arrivals
+    assert ("'gunicorn' or format='tomcat'" in "".join(trace.source.warnings)) == (not name)
+
+
+def test_tomcats_seconds_are_read_under_its_name(read):
+    assert jobs(read(lines(lambda job: web(job.end, f"{job.s}.000")), format="tomcat")) == SIX
+
+
+def test_spans_keep_their_unit_if_the_numbers_are_written_with_a_point(read):
+    log = (Path(__file__).parents[1] / "inputs/jaeger.json").read_text().replace("000,", "000.0,")
+    assert jobs(read(log)) == SIX
+
+
+def test_websockets_are_left_out_of_a_web_servers_log(read):
+    trace = read(SAMPLES["nginx"] + web(ZERO, f"{AGENT} 600.000").replace(" 200 ", " 101 "))
+    assert (jobs(trace), trace.source.warnings) == (SIX, ("Left out 1 WebSocket connection.",))
+
+
+@pytest.mark.parametrize(
+    ("log", "column"),
+    [
+        (SAMPLES["jmeter"], "threadName"),
+        (SAMPLES["k6 json"].replace('"tags"', '"metadata": {"vu": "1"}, "tags"'), "vu"),
+        (SAMPLES["k6"].replace("service", "metadata").replace(",\n", ",vu=1&iter=0\n"), "vu"),
+        (SAMPLES["gatling with a scenario and a user"], "user"),
+        (SAMPLES["gatling 2"], "user"),
+    ],
+    ids=range(5),
+)
+def test_load_test_that_is_replayed_without_its_users_gets_a_warning(cli, log, column):
+    Path("log").write_text(log)
+    said = " ".join(cli("trace log --servers 1").err.split())
+    assert re.search(rf"Add --user-column (\S+\.)?{column},", said)
+    done = cli(f"trace log --servers 1 --user-column {column}")
+    assert (done.status, "load test" in done.err) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("tool", "line"),
+    [
+        (
+            "PostgreSQL",
+            lambda j, _: (
+                f"{j.end:%F %T}.000 UTC [71] LOG:  duration: {j.ms}.000 ms  statement: END"
+            ),
+        ),
+        (
+            "PBS",
+            lambda j, t: (
+                f"{j.end:%m/%d/%Y %T};E;7.head;user=ann ctime={t - 9} qtime={t - 9} etime={t} "
+                f"start={t + 5} exec_host=n1/0 end={t + 5 + j.s} Exit_status=0"
+            ),
+        ),
+        ("Grid", lambda j, t: f"all.q:n1:lab:ann:fit:7:sge:0:{t}:{t + 5}:{t + 5 + j.s}:0:0:{j.s}"),
+    ],
+)
+def test_manuals_pattern_reads_its_tools_log(read, root, tool, line):
+    manual = (root / "docs/logs.md").read_text(encoding="utf-8")
+    pattern = re.search(rf"(?m)^\| {tool}.* \| `(.*)` \|$", manual)[1]
+    log = lines(lambda job: line(job, int(job.start.timestamp())), "some other line\n")
+    assert jobs(read(log, pattern=pattern)) == SIX
 
 
 def test_plain_turns_a_format_off(read):

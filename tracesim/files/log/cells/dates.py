@@ -30,6 +30,7 @@ _UNSAID = {"year": 2001, "month": 1, "day": 1}
 _UNSAID_DAY = int(datetime(2001, 1, 1, tzinfo=UTC).timestamp())
 _DOTTED = re.compile(r"\[?[0-9]{1,2}\. ?[0-9]{1,2}\. ?[0-9]{4}")
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9.]+(?P<zone>Z|[-+].*|)")
+_OF_A_WEB_SERVER = r"^[0-9]{2}/[A-Za-z]{3}/20[0-9]{2}(?::[0-5][0-9]){3} [-+][0-9]{4}$"
 _WHOLE_MINUTE = re.compile(r".{10}[T ].{5}:00(?:Z|[-+].{2,5})?")
 _UP_TO_THE_SECONDS = len("2026-01-31T23:59:")
 
@@ -147,6 +148,11 @@ class DateReader:
         return seconds if _YEARS[0] <= min(dates).year and max(dates).year <= _YEARS[1] else None
 
     def _nanoseconds(self, cells: pl.Series) -> pl.Series:
+        is_plain = self.zoned and not self.time_format and not self.is_local
+        if is_plain and cells.str.contains(_OF_A_WEB_SERVER).all():  # ten times as fast
+            dates = cells.str.to_datetime("%d/%b/%Y:%T %z", time_unit="ns", strict=False)
+            if dates.null_count() == cells.null_count():
+                return dates.to_physical()
         counts = pl.repeat(None, len(cells), dtype=pl.Int64, eager=True)
         for pattern in self.patterns:
             if counts.null_count() > cells.null_count() and cells.str.contains(pattern).any():

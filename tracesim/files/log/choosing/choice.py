@@ -94,9 +94,9 @@ def _as_a_server_stamps(columns: Columns, choice: Choice, options: LogOptions) -
     stamp, size, name = choice.arrival, choice.service, columns.table.headers[choice.arrival]
     if size is None or hint_of(name) is not Meaning.MOMENT or "creat" in folded(name):
         return choice
-    times, label = columns.times(stamp), columns.table.label(stamp)
-    if not (times and times.kind == "dates" and columns.is_of_a_server):
+    if not (columns.is_of_a_server and (times := columns.times(stamp)) and times.kind == "dates"):
         return choice
+    label = columns.table.label(stamp)
     unit = options.service_unit or unit_in(columns.table.headers[size])
     lead = size if columns.are_ends(stamp, size, unit) else None
     if lead is None and (np.diff(times.values) < 0).any():  # as stamps of the start would be

@@ -9,14 +9,16 @@ from tracesim.files.log.names import folded
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.row_filters import filter_of, filtered
 from tracesim.files.log.table import LogTable, Reason
-from tracesim.files.log.tools.tool import NEVER_RAN, matching
+from tracesim.files.log.tools.tool import CONNECTION, NEVER_RAN, matching
+from tracesim.notices import opt
 
-_OUTCOMES = {"status", "state", "result", "conclusion", "outcome"}
+_OUTCOMES = {"status", "statuscode", "state", "result", "conclusion", "outcome"}
+_SKIPPED = "(?i)^skipped$"
 _NOTHING = r"(?i)^(?:-*|n/?a|n[ao]ne?|nat|null|unknown)$"
 
 
 def without_other_rows(columns: Columns, choice: Choice, options: LogOptions) -> LogTable:
-    """A logger's other messages, and jobs that never started, such as calls that none answered."""
+    """A logger's other messages, WebSockets, and jobs that were skipped or never started."""
     table, filters = columns.table, []
     size = choice.finish if choice.service is None else choice.service
     if table.tool or size is None or options.size_columns:
@@ -28,9 +30,19 @@ def without_other_rows(columns: Columns, choice: Choice, options: LogOptions) ->
         empty = [at for at in (choice.start, choice.service) if at is not None]
         reason = Reason("row", f" with no {quote(table.headers[empty[0]])}", is_warning=True)
         filters.append(filter_of(reason, empty, _are_empty))
-        outcomes = [at for at, name in enumerate(table.headers) if folded(name) in _OUTCOMES]
-        filters += [filter_of(NEVER_RAN, [at], matching("(?i)^skipped$")) for at in outcomes]
+    chosen = {columns.named(one.column, opt.where) for one in options.conditions}
+    for at, name in enumerate(table.headers):
+        if folded(name) in _OUTCOMES and at not in {*chosen, *choice.taken}:
+            rule = (CONNECTION, "^101$") if _is_of_http(columns, at) else (NEVER_RAN, _SKIPPED)
+            filters.append(filter_of(rule[0], [at], matching(rule[1])))
     return filtered(table, filters, has_gaps=options.gaps)
+
+
+def _is_of_http(columns: Columns, outcome: int) -> bool:
+    return (
+        "status" in folded(columns.table.headers[outcome])
+        and (columns.cells(outcome) == "200").any()
+    )
 
 
 def _are_empty(*cells: pl.Expr) -> pl.Expr:

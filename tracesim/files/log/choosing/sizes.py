@@ -100,7 +100,9 @@ def is_like_bytes(name: str) -> bool:
 def no_sizes(columns: Columns) -> InputError:
     return columns.error(
         "no column has a name like service or duration",
-        f"Add {opt.service_column} or {opt.finish_column}, or draw sizes with "
+        f"For free text, add {opt.pattern}. "
+        * columns.table.has_messages
+        + f"Add {opt.service_column} or {opt.finish_column}, or draw sizes with "
         f"{opt.service('DIST')}",
     )
 

@@ -7,6 +7,7 @@ from tracesim.files.log.tools.tool import FRACTION, Matches, Rule, Sign, Tool, m
 from tracesim.notices import opt
 
 _PARENT = "parent_span_id|parent_id"
+_MICROSECONDS = r"^[0-9]{16}(?:\.|$)|[eE]\+?15$"
 _CHILD = Reason("child span", f" ({opt.where} chooses among all spans)")
 
 SPANS = Tool(
@@ -34,7 +35,7 @@ JAEGER = replace(
     SPANS,
     name="jaeger",
     title="Jaeger's spans",
-    signs=(Sign("trace_id span_id operation_name", Matches("all", "startTime", "^[0-9]{16}$")),),
+    signs=(Sign("trace_id span_id operation_name", Matches("most", "startTime", _MICROSECONDS)),),
     rank=0,
     arrival="startTime",
     size="duration",
@@ -44,7 +45,7 @@ ZIPKIN = replace(
     JAEGER,
     name="zipkin",
     title="Zipkin's spans",
-    signs=(Sign("trace_id id", Matches("all", "timestamp", "^[0-9]{16}$")),),
+    signs=(Sign("trace_id id", Matches("most", "timestamp", _MICROSECONDS)),),
     arrival="timestamp",
     units={"timestamp duration": "us"},
 )

@@ -169,7 +169,16 @@ GUNICORN = replace(
     arrival="",
     end="time",
 )
-TOMCAT = replace(GUNICORN, name="tomcat", title="a Tomcat log", rank=-2)  # so only if it is named
+TOMCAT = replace(
+    GUNICORN,
+    name="tomcat",
+    title="a Tomcat log",
+    rank=-3,  # so only if it is named
+    remark=f"Before Tomcat 10, %D is in milliseconds, which needs {opt.service_unit('ms')}.",
+)
+TOMCAT_IN_SECONDS = replace(
+    NGINX, name="tomcat", title=TOMCAT.title, signs=NGINX.signs[:1], rank=-2
+)
 GUNICORN_IN_SECONDS = replace(
     GUNICORN,
     title="a gunicorn log",
