@@ -108,6 +108,7 @@ _OF_REQUESTS = ("attempts", "timed_out", "wasted_work", "p_storm")
 OF_STATIONS = tuple(
     name for name, one in METRICS.items() if name not in _OF_REQUESTS and one.needs != "observers"
 )
+STORM_WASTE = 0.5  # the wasted_work beyond which retries count as a storm
 WORST = "worst."  # before a metric's name: its value in the worst period
 _SHORT_NAMES = {
     **{f"p{percent}": f"p{percent}_response" for percent in (50, 95, 99)},

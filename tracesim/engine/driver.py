@@ -106,6 +106,11 @@ class Simulation:
             self._pass_time(self._end)
         self._dispatcher.end(is_cut_off=self._end < inf)
 
+    @property
+    def has_stormed(self) -> bool:
+        """Whether retries fed on themselves, which leaves no steady state to look for."""
+        return False
+
     def _play_to_the_end(self, finishes: bool) -> None:
         state = self._state
         has_reached_the_end = not all(map(self._feed, self._stream.blocks))

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tracesim import limits
 from tracesim.arrays import Floats
 from tracesim.engine.kernel.network.clients import THINKING, Users, logged_users
 from tracesim.engine.kernel.network.draws import Draws
@@ -37,6 +38,8 @@ def assemble_router(setting: Setting, stream: JobStream, steps: int) -> Router:
     router.seed_key = int(uniform * 2**53)
     router.routes.read(_cells(setting))
     jobs = setting.workload
+    if options.retries == math.inf or (options.retries and not stream.is_trace):
+        router.most_stale = float(limits.STALE_ATTEMPTS)
     if options.users:
         firsts = np.array([think(router, user, 0) for user in range(options.users)])
         router.users = Users(THINKING, stream.opens + firsts, np.arange(options.users))

@@ -26,6 +26,7 @@ from tracesim.engine.measures import Measures
 from tracesim.engine.routed.assembly import assemble_router
 from tracesim.engine.routed.dispatcher import RouterDispatcher
 from tracesim.engine.routed.measures import measure_router
+from tracesim.metrics import STORM_WASTE
 from tracesim.model.network import Network
 from tracesim.notices import opt
 from tracesim.workload.blocks import Block
@@ -58,6 +59,12 @@ class RoutedSimulation(Simulation):
     def _measure(self) -> Measures:
         recording.catch_up(self._state)
         return measure_router(self._setting, self._state, self._jobs, self._classes, self._visits)
+
+    @property
+    def has_stormed(self) -> bool:
+        router, clients = self._state, self._state.clients
+        is_wasteful = clients.wasted_work > STORM_WASTE * clients.work
+        return router.condition == STORMING or (is_wasteful and router.retries > 0)
 
     def _feed(self, block: Block) -> bool:
         self._rewind_if_due()

@@ -1,7 +1,6 @@
 """The metrics of whole requests, and of each station."""
 
 from collections.abc import Mapping, Sequence
-from math import inf
 
 import numpy as np
 
@@ -30,7 +29,7 @@ def measure_router(
     more = {
         "wasted_work": clients.wasted_work and min(ratio(clients.wasted_work, clients.work), 1.0)
     }
-    if setting.workload.options.retries == inf:
+    if setting.workload.options.retries:
         more["p_storm"] = float(router.condition == STORMING)
     whole = measure_together(router, farms, requests, classes, more)
 

@@ -43,7 +43,7 @@ _NEEDS = {
     "observers": opt.observers("RATE"),
     "within": opt.within("TIME"),
     "price": opt.price("P"),
-    "retries": opt.retries("inf"),
+    "retries": opt.retries("N"),
 }
 _MEASURED_BY = {
     "worst": ("period", OF_PERIODS),
@@ -115,7 +115,7 @@ class Measure:
             "observers": observers,
             "within": (farms[0] if self.of_station else setting.farm).within is not None,
             "price": any(farm.price is not None for farm in farms),
-            "retries": setting.workload.options.retries == math.inf,
+            "retries": bool(setting.workload.options.retries),
         }
         if needs and not has[needs]:
             raise InputError(f"{where}: {self.metric} is measured only with {_NEEDS[needs]}.")

@@ -117,7 +117,8 @@ class Experiment:
             )
         elif unsettled:
             said.append(Notice("not-settled", f"{subject}: these are not steady-state figures."))
-        if any(np.isnan(found.samples["mean_response"]).any() for found in estimations):
+        storms = [storm for found in estimations for storm in storm_warnings(found.mean_of)]
+        if not storms and any(np.isnan(one.samples["mean_response"]).any() for one in estimations):
             said.append(
                 Notice(
                     "no-job-completed",
@@ -126,7 +127,6 @@ class Experiment:
                     "Lengthen the run.",
                 )
             )
-        storms = [storm for found in estimations for storm in storm_warnings(found.mean_of)]
         if storms:
             fact = storms[0].fact
             if len(estimations) > 1:
@@ -172,6 +172,8 @@ class Experiment:
             self._cut(one.cut for at, one in by_index.items() if not self.settings[at].overloaded)
         for index, found in by_index.items():
             self.settled[index] = found.settled and (not is_auto or found.cut <= self.warmup)
+            if found.has_stormed:  # which has a warning of its own, and no longer run would help
+                self.settled[index] = None
         return [by_index[index] for index in indices]
 
     def _cut(self, cuts: Iterable[float]) -> None:
@@ -186,6 +188,7 @@ class Experiment:
             return
         longest = float(f"{DEFAULT_END * most:.1g}")
         factor = lengths.factor_for_rare_events(self.estimations, self.aims, most)
+        factor = max(factor, *map(lengths.factor_for_unfinished_jobs, self.estimations))
         doubtful = [
             index
             for index, found in enumerate(self.estimations)

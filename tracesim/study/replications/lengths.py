@@ -7,6 +7,7 @@ from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS, TOTALS, WORST, split_scope
 from tracesim.notices import opt
 from tracesim.stats.rare import clumps_unseen
+from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.options import Aim, StudyOptions
 from tracesim.workload.random_jobs import RandomWorkload
@@ -36,7 +37,7 @@ def seeks_steady_state(setting: Setting) -> bool:
 
 def least_effective_size(found: Estimation, aims: Sequence[Aim]) -> float:
     """Among all jobs, and the classes that the user has named."""
-    if not seeks_steady_state(found.setting):
+    if not seeks_steady_state(found.setting) or any(storm_warnings(found.mean_of)):
         return math.inf
     return min(
         map(found.effective_size, {"", *(split_scope(aim.key)[0] for aim in aims)} - {WORST})
@@ -69,6 +70,19 @@ def factor_for_rare_events(
         for aim in aims
     ]
     return max((_MARGIN * factor for factor in factors if 0 < factor <= most), default=1.0)
+
+
+def factor_for_unfinished_jobs(found: Estimation) -> float:
+    """The jobs that the end cuts off are the slow ones, so the mean is low by about their share.
+
+    That share falls with the length of a run, and the interval only with its root.
+    """
+    if least_effective_size(found, ()) == math.inf:
+        return 1.0
+    responses = found.samples["mean_response"]
+    error = float(responses.std(ddof=1)) / math.sqrt(len(responses))
+    bias = found.mean_of("mean_response") * found.mean_of("unfinished") / found.mean_of("arrived")
+    return (2 * bias / error) ** 2 if bias > error > 0 else 1.0
 
 
 def rounded_up(length: float) -> float:

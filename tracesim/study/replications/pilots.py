@@ -17,9 +17,8 @@ from tracesim.stats.transient import MSER_BATCH, mser
 from tracesim.study.replications.tasks import MOST_SHARED_JOBS, drawn, with_the_same_jobs
 from tracesim.workload.blocks import JobStream
 
-Play = Callable[
-    [Setting, int, "_ResponsesByArrival"], None
-]  # runs a setting's pilots of so many jobs
+# Runs a setting's pilots of so many jobs. It stops at a retry storm, and returns False.
+Play = Callable[[Setting, int, "_ResponsesByArrival"], bool]
 FIRST_PILOT = 2_000_000  # the number of a replication that no study reaches
 MOST_PILOTS = 100
 _FIRST_LENGTH = 200_000  # jobs; a longer run is followed further only if it has not settled by then
@@ -31,6 +30,7 @@ class Transient(NamedTuple):
     # The mean response across the pilots, for each `stride` arrivals. NaN where all were lost.
     responses: Floats
     stride: int
+    has_stormed: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Pilots:
         kept: dict[object, JobStream | None] = {}
         done = 0
 
-        def play(pilot: Setting, length: int, totals: _ResponsesByArrival) -> None:
+        def play(pilot: Setting, length: int, totals: _ResponsesByArrival) -> bool:
             nonlocal done
             kernel, batch = kernel_for(pilot, self.count * length), None
             is_shared = len(self.indices) > 1 and self.count * length <= MOST_SHARED_JOBS
@@ -65,10 +65,15 @@ class Pilots:
                     totals.add(numbers.astype(np.int64), (departure - arrival) / stream.scale)
                 else:
                     stream = stream if batch is None else pilot.stream(number)
-                    simulation = simulation_for(pilot)
-                    simulation(pilot, stream, kernel, listeners=[totals], checkpoint=count).play()
+                    simulation = simulation_for(pilot)(
+                        pilot, stream, kernel, listeners=[totals], checkpoint=count
+                    )
+                    simulation.play()
+                    if simulation.has_stormed:
+                        return False
                 done += length
                 count(0)
+            return True
 
         def count(arrived: int) -> None:
             checkpoint(min(done + arrived, self.jobs))
@@ -81,9 +86,13 @@ class Pilots:
         while True:
             length = min(full_length, stride * _FIRST_LENGTH)
             totals = _ResponsesByArrival(length, stride)
-            play(Setting(setting.farm, setting.workload.replace(jobs=length)), length, totals)
+            is_calm = play(
+                Setting(setting.farm, setting.workload.replace(jobs=length)), length, totals
+            )
             found = totals.transient(can_settle=not setting.overloaded)
-            if found.settled or length == full_length or setting.overloaded:
+            if not is_calm:
+                found = found._replace(cut=0, settled=False, has_stormed=True)
+            if found.settled or not is_calm or length == full_length or setting.overloaded:
                 return found if self.with_series else found._replace(responses=np.empty(0))
             stride *= 10
 

@@ -15,6 +15,7 @@ MEASURED = Path(__file__).parents[4] / "traces/measured"
 RUNS = {
     row["run"]: [float(row[f"logged_{name}"]) for name in ("mean", "p95", "p99")]
     for row in csv.DictReader((MEASURED / "measured.csv").read_text().splitlines())
+    if row["logged_mean"]
 }
 
 

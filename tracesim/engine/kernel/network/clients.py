@@ -67,4 +67,4 @@ class StormWatch:
         if self.wasted and self.timeouts >= 20 * requests + 100:
             self.checks = self.checks + 1 if backlog >= self.backlog else 0
             self.timeouts, self.wasted, self.backlog = 0, 0, backlog
-        return self.checks == _CHECKS
+        return self.checks >= _CHECKS

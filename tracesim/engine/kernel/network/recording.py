@@ -5,6 +5,7 @@ from math import inf, nan
 from tracesim import limits
 from tracesim.engine.kernel import recording
 from tracesim.engine.kernel.network.state import Router
+from tracesim.engine.kernel.network.station import LOOK
 from tracesim.engine.kernel.recording import ABANDONED, COMPLETED, LOST, note_times
 
 MOST_VISITS_AT_ONCE = limits.CALL_DEPTH.most + 1  # that one event can end
@@ -53,6 +54,15 @@ def note_service(router: Router, visit: int) -> None:
             visits.work[attempt] += size
         else:
             router.clients.wasted_work += size
+
+
+def note_timeout(router: Router, attempt: int) -> None:
+    visits, desk = router.visits, router.desk
+    router.clients.wasted_work += visits.work[attempt]
+    if router.job_log.wanted and visits.start[attempt] == inf:  # its first station has yet to tell
+        desk.job = visits.job[attempt]
+        router.stations[visits.station[attempt]].answer(desk, LOOK)
+        visits.start[attempt], visits.server[attempt] = desk.start, desk.server
 
 
 def note_end_of_request(router: Router, attempt: int, outcome: int) -> None:

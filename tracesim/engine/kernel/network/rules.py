@@ -10,6 +10,7 @@ from tracesim.engine.kernel.network.recording import (
     note_attempt,
     note_end_of_request,
     note_request,
+    note_timeout,
     pass_time,
 )
 from tracesim.engine.kernel.network.routing import (
@@ -29,7 +30,7 @@ from tracesim.engine.kernel.rules import Offer
 _AT_A_STATION, _TIMING_OUT, _MOVING, _RETRYING, _NEW_REQUEST = range(5)
 _THINK, _BACKOFF = 1 << 40, 3 << 40  # what a key is used for
 _MOST_SPINS, _LONGEST_PAUSE = limits.SPINS.most, limits.LARGEST_NUMBER
-_MOST_STALE, _MOST_ATTEMPTS = limits.STALE_ATTEMPTS, limits.STORM_ATTEMPTS
+_MOST_ATTEMPTS = limits.STORM_ATTEMPTS
 
 
 def run_network(router: Router, offer: Offer, until: float) -> bool:
@@ -147,14 +148,15 @@ def end_attempt(router: Router, attempt: int) -> None:
 
 def time_out(router: Router, attempt: int) -> None:
     """The stations do not know, and go on with it."""
-    router.clients.wasted_work += router.visits.work[attempt]
+    note_timeout(router, attempt)
     stop_waiting(router, attempt, TIMED_OUT)
-    if router.retries == inf:
-        is_stuck = not router.has_end and router.users.due.least_key() == inf
-        if router.users.kind == OPEN:
-            is_stuck = router.drains and router.taken == router.offered
-        is_hopeless = is_stuck and router.storm.is_hopeless(router.open_requests, router.in_flight)
-        if is_hopeless or router.in_flight - router.open_requests > _MOST_STALE:
+    stale = router.in_flight - router.open_requests
+    if stale > router.most_stale:
+        router.condition = STORMING
+    if router.retries == inf and router.storm.is_hopeless(router.open_requests, router.in_flight):
+        has_all = router.users.kind != OPEN or (router.drains and router.taken == router.offered)
+        # A run that has more to come goes on for a while, as the storm's rise may be the question.
+        if (has_all and not router.has_end) or 10 * stale > router.most_stale:
             router.condition = STORMING
 
 

@@ -150,6 +150,7 @@ class Router(RunState):
         self.timeout = inf
         self.retries = 0.0
         self.has_end = False
+        self.most_stale = inf  # attempts in the network for which no client waits
         self.think = self.backoff = 0  # tables of draws
         self.backoff_factor, self.most_growth = 1.0, 0  # the power beyond which it would overflow
 

@@ -19,7 +19,7 @@ from tracesim.engine.kernel.recording import (
 )
 from tracesim.engine.kernel.state import FarmState, Shortcut
 
-ADMIT, HANDLE, RELEASE = range(3)
+ADMIT, HANDLE, RELEASE, LOOK = range(4)  # the last changes nothing, and is for records
 NO_NEWS, HOLDING = -1, -2  # beside the ways in which a job ends
 KIND_SHIFT = 59  # an event's rank is its kind, and below that its job's turn
 
@@ -79,6 +79,9 @@ class StationState(FarmState):
         self.next_kind = JOB_END
 
     def answer(self, desk: Desk, call: int) -> None:
+        if call == LOOK:
+            self.tell(desk, desk.job, NO_NEWS, nan)
+            return
         pass_time(self, desk.now)
         if desk.keeps_levels:
             desk.levels.include(self, -1)
