@@ -248,7 +248,8 @@ def check(case, **how):
     elif "server" in records:
         servers = [job.attempts[-1].visits[0].server.number + 1 for job in done]
         assert list(records["server"][records["outcome"] == "completed"]) == servers
-    assert measures.metrics == pytest.approx(expected.metrics(), **CLOSE)
+    no_storm = {"p_storm": 0} if case[2].get("retries") else {}
+    assert measures.metrics == pytest.approx(expected.metrics() | no_storm, **CLOSE)
     for name, wanted in expected.class_metrics().items():
         del wanted["mean_seen_by_arrivals"]
         assert measures.classes[name].metrics == pytest.approx(wanted, **CLOSE)
