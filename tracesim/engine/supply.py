@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from tracesim.engine.setting import Setting
 from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream
 
-LARGE_BLOCK = 4 * BLOCK_SIZE  # with fewer blocks, threads wait less often for the GIL
+LARGE_BLOCK = 4 * BLOCK_SIZE  # with fewer blocks, Python takes less time
 _WORTH_A_THREAD = 1_000_000  # jobs
 
 
@@ -17,9 +17,9 @@ def cores() -> int:
 
 def jobs_for_a_lone_run(setting: Setting) -> JobStream:
     """While the kernel serves one block, another core draws the next."""
+    stream = setting.stream(0, LARGE_BLOCK if setting.is_random else BLOCK_SIZE)
     if setting.workload.expected_jobs < _WORTH_A_THREAD or not setting.is_random or cores() < 2:
-        return setting.stream()
-    stream = setting.stream(0, LARGE_BLOCK)
+        return stream
     return stream._replace(blocks=_drawn_ahead(stream.blocks))
 
 

@@ -32,16 +32,12 @@ def run_events(farm: FarmState, offer: Offer, until: float, steps: int) -> bool:
 
     Returns False where it has stopped early, after `steps` or for the driver to make room.
     """
-    jobs, pool = farm.jobs, farm.pool
+    jobs, pool, arrival = farm.jobs, farm.pool, next_arrival(farm, offer)
     for _ in range(steps):
         if farm.needs_driver():
             return False
-        if farm.taken < farm.offered:
-            arrival = farm.arrivals_from + offer.arrivals[farm.taken]
-        elif jobs.count == 0 if farm.drains else farm.offered > 0:
+        if farm.taken == farm.offered and (jobs.count == 0 if farm.drains else farm.offered > 0):
             return True
-        else:
-            arrival = inf
         now = next_event(farm, arrival)
         if now > until:
             farm.upcoming = now
@@ -63,9 +59,14 @@ def run_events(farm: FarmState, offer: Offer, until: float, steps: int) -> bool:
             follow_decision(farm)
         else:
             arrive(farm, offer)
+            arrival = next_arrival(farm, offer)
         if farm.event_log.wanted:
             log_event(farm, kind)
     return False
+
+
+def next_arrival(farm: FarmState, offer: Offer) -> float:
+    return farm.arrivals_from + offer.arrivals[farm.taken] if farm.taken < farm.offered else inf
 
 
 def next_event(farm: FarmState, arrival: float) -> float:

@@ -12,21 +12,24 @@ def run_specialized(farm: FarmState, offer: Offer, until: float) -> bool:
 
     The assignments change nothing. They restate what is known as constants that the compiler sees.
     """
-    if farm.job_log.wanted or farm.event_log.wanted:
-        return run_events(farm, offer, until, farm.steps)
-    farm.job_log.wanted = farm.event_log.wanted = False
-    pool = farm.pool
-    done = False
-    for _ in range(farm.steps // _STEPS + 1):
-        farm.shortcut.take(farm, offer, until)
-        steps = min(_STEPS, farm.steps - farm.responses.size)
-        if pool.is_on_for_good():
-            pool.stays_on = True
-            pool.off = pool.setups.size = pool.timers.size = 0
+    pool, logs_rows, done = farm.pool, farm.job_log.wanted or farm.event_log.wanted, False
+    for _ in range(1 if logs_rows else farm.steps // _STEPS + 1):
+        if not logs_rows:
+            farm.shortcut.take(farm, offer, until)
+        steps = farm.steps if logs_rows else min(_STEPS, farm.steps - farm.responses.size)
+        if logs_rows or farm.by_class.wanted or farm.extremes.wanted or pool.reuses_oldest:
             done = run_events(farm, offer, until, steps)
         else:
-            done = run_events(farm, offer, until, steps)
+            farm.job_log.wanted = farm.event_log.wanted = False
+            farm.by_class.wanted = farm.extremes.wanted = pool.reuses_oldest = False
+            if pool.is_on_for_good():
+                pool.stays_on = True
+                pool.off = pool.setups.size = pool.timers.size = 0
+                done = run_events(farm, offer, until, steps)
+            else:
+                done = run_events(farm, offer, until, steps)
         if done or steps < _STEPS or farm.needs_driver():
             break
-    farm.last_started = farm.last_stopped = NO_JOB  # only the event log reads these
+    if not logs_rows:
+        farm.last_started = farm.last_stopped = NO_JOB  # only the event log reads these
     return done
