@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tracesim as ts
+from tracesim.compiling.compilable import Compilable
 from tracesim.engine.listeners import periods
 from tracesim.engine.setting import Setting
 from tracesim.engine.short.batch import ShortRuns
-from tracesim.study.replications import tasks
+from tracesim.study.replications import pilots, tasks
 from tracesim.study.replications.tasks import Plan, Replications
 
 FARMS = [
@@ -91,3 +92,18 @@ def test_usual_runs_stay_in_the_batch_even_if_they_outgrow_its_room():
     batch = ShortRuns(setting, setting.stream(), tasks.kernel_for(setting, 1), warmup=5)
     assert all(batch.add(setting.stream(number)) for number in range(3))
     assert batch.measure()[0].metrics["completed"].tolist() == [995] * 3
+
+
+def test_pilots_find_the_same_transient_every_way(monkeypatch):
+    def transient():
+        task = pilots.Pilots((0,), 3, None, True, 1)
+        return task.run([Setting(*ts.scenario(jobs=300, capacity=4))], lambda jobs: None)[0]
+
+    samples, found = pilots._ADD_ROWS._samples, []
+    for saving in (0.0, 9.0):
+        monkeypatch.setattr(pilots, "_ADD_ROWS", loop := Compilable(pilots._add_rows, *samples))
+        assert bool(loop.if_worth(saving)) == bool(saving)
+        found.append(transient())
+    monkeypatch.setattr(pilots, "is_short", lambda setting: False)
+    for one in found:
+        np.testing.assert_equal(one, transient())

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracesim.arrays import Floats, Ints
+from tracesim.compiling.compilable import Compilable
 from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.rows import JobRows, Listener
 from tracesim.engine.runs import simulation_for
@@ -61,8 +62,7 @@ class Pilots:
                 if batch is None and is_short(pilot):
                     batch = ShortRuns(pilot, stream, kernel, logs_jobs=True)
                 if batch is not None and batch.play(stream):
-                    numbers, arrival, _, departure, *_ = batch.job_rows().T
-                    totals.add(numbers.astype(np.int64), (departure - arrival) / stream.scale)
+                    totals.add_logged(batch.job_rows(), stream.scale)
                 else:
                     stream = stream if batch is None else pilot.stream(number)
                     simulation = simulation_for(pilot)(
@@ -132,6 +132,13 @@ class _ResponsesByArrival(Listener):
     def on_jobs(self, rows: JobRows) -> None:
         self.add(rows.number, rows.response)
 
+    def add_logged(self, rows: Floats, scale: int) -> None:
+        """From the kernel's log of a run that is short, and so has a stride of 1."""
+        if add_rows := _ADD_ROWS.if_worth(len(rows) * 3e-8):
+            add_rows(self._sums, self._counts, len(self._sums), rows, *rows.shape, scale)
+        else:
+            self.add(rows[:, 0].astype(np.int64), (rows[:, 3] - rows[:, 1]) / scale)
+
     def add(self, numbers: Ints, responses: Floats) -> None:
         # A drawn log may be longer.
         counted = ~np.isnan(responses) & (numbers < len(self._sums) * self._stride)
@@ -157,3 +164,17 @@ class _ResponsesByArrival(Listener):
         means = np.full(len(sums), np.nan)
         np.divide(sums, counts, out=means, where=counts > 0)
         return means
+
+
+def _add_rows(
+    sums: Floats, counts: Floats, length: int, log: Floats, rows: int, columns: int, scale: int
+) -> None:
+    for row in range(rows):
+        at = row * columns
+        number, response = int(log[at]), (log[at + 3] - log[at + 1]) / scale
+        if number < length and not math.isnan(response):
+            sums[number] += response
+            counts[number] += 1.0
+
+
+_ADD_ROWS = Compilable(_add_rows, np.empty(0), np.empty(0), 0, np.empty(0), 0, 0, 0)
