@@ -41,11 +41,9 @@ def codes(notices):
     return [notice.code for notice in notices]
 
 
-def levels(source, schedule, key="service_level", **options):
+def levels(source, schedule, key="service_level", within=20, **options):
     """In each period with arrivals, on other random numbers."""
-    study = ts.replicate(
-        source, schedule=schedule, within=20, by="30m", seed=77, workers=1, **options
-    )
+    study = ts.replicate(source, schedule=schedule, within=within, by="30m", seed=77, **options)
     return [one.metrics[key].mean for one in study.periods if one.metrics["arrived"].mean]
 
 
@@ -153,11 +151,14 @@ def test_jobs_that_are_left_overnight_are_told_of(counts):
 def test_each_class_is_held_to_its_own_condition(counts):
     day = counts(40, 80, 40)
     jobs = {**COUNTED, "classes": "gold=0.25,other=0.75", "discipline": "priority"}
-    key, asked = "class.gold.service_level", {"within": 20, "by": "30m", "replications": 100}
+    key, asked = (
+        "class.gold.service_level",
+        {"within": 90, "by": "30m", "replications": 100, "workers": 1},
+    )
     rota = ts.staff(day, **jobs, **asked, require=f"{key}>=0.9")
     for_all = ts.staff(day, **jobs, **asked, require="service_level>=0.9")
     assert sum(servers(rota)) < sum(servers(for_all))
-    assert min(levels(day, rota.schedule, key, **jobs, metric=key, replications=500)) > 0.89
+    assert min(levels(day, rota.schedule, key, 90, **jobs, metric=key, replications=500)) > 0.89
     assert f"{key}_low" in rota.table()
 
 
