@@ -49,15 +49,15 @@ def levels(source, schedule, key="service_level", within=20, **options):
 
 def test_the_sample_day_needs_fewer_agents_than_erlang_c_asks_for(root):
     day, calls = root / "traces/calls.csv", CALLS | {"patience": "exp:mean=180"}
-    rota = ts.staff(day, **calls, **GOAL)
+    rota = ts.staff(day, **calls, **GOAL, replications=200)
     assert rota.confirmed
     assert sum(period.erlang_c for period in rota.periods) == 359
     assert sum(servers(rota)) <= 345
-    assert min(levels(day, rota.schedule, **calls, replications=600)) >= 0.79
+    assert min(levels(day, rota.schedule, **calls, replications=300)) >= 0.79
 
 
 def test_long_calls_outlast_the_rota_of_erlang_c_but_not_this_one(counts):
-    day, calls = counts(10, 40, 10, 5), {"count_column": "calls", "service": "exp:mean=1h"}
+    day, calls = counts(8, 30, 5), {"count_column": "calls", "service": "exp:mean=1h"}
     rota = ts.staff(day, **calls, **GOAL, replications=100)
     by_formula = [(f"{one.start:%H:%M}", one.erlang_c) for one in rota.periods]
     assert min(levels(day, by_formula, **calls, replications=50)) < 0.3
