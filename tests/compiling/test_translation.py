@@ -131,7 +131,7 @@ def test_objects_are_changed_and_a_list_may_gain_a_new_kind_of_member():
     assert shop.state() == twin.state()
 
 
-@pytest.mark.parametrize("amounts", [np.zeros(4, np.float32), np.zeros(4)[::2]])
+@pytest.mark.parametrize("amounts", [np.zeros(4, np.float32), np.arange(4), np.zeros(4)[::2]])
 def test_an_array_that_would_be_misread_is_refused(amounts):
     with pytest.raises(TypeError):
         compiled(visit, Shop(), np.empty(0), 0)(Shop(), amounts, 0)

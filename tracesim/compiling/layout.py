@@ -37,7 +37,7 @@ MEMBER = Tuple((INT, INT), ("method", "fields"))  # of a list: their addresses
 _NUMBERS: dict[object, str] = {np.dtype(np.int64): INT, np.dtype(np.float64): FLOAT}
 _AS_A_WORD: dict[type, str] = {
     array: "{}.buffer_info()[0]",
-    np.ndarray: "address({})",
+    np.ndarray: "address({}, {!r})",
     memoryview: "first_of({})",
     list: "lend_list({}, loans)",
 }
@@ -73,10 +73,13 @@ class Packing:
         for path, leaf in leaves.items():
             is_field = isinstance(leaf, int | float) and not path.endswith("]")
             targets.append(path if is_field else "_")
-            sources.append(_AS_A_WORD.get(type(leaf), "{}").format(path))
+            items = np.asarray(leaf).dtype.kind if type(leaf) is np.ndarray else None
+            sources.append(_AS_A_WORD.get(type(leaf), "{}").format(path, items))
         # Written out, as a dataclass's methods are: loops took a quarter of a short run's time.
         made: dict[str, Any] = {"words": words, "address": _address, "lend_list": lend_list}
-        made["first_of"] = lambda column: _address(np.asarray(column)[:1])
+        made["first_of"] = lambda column: _address(
+            (first := np.asarray(column)[:1]), first.dtype.kind
+        )
         exec(f"def pack(it, memory, loans): words.pack_into(memory, 0, {', '.join(sources)})", made)
         exec(f"def unpack(it, memory): [{', '.join(targets)}] = words.unpack(memory)", made)
         self._pack, self._unpack = made["pack"], made["unpack"]
@@ -100,11 +103,11 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
             yield from _leaves(field, f"{path}.{name}")
 
 
-def _address(items: np.ndarray) -> int:
+def _address(items: np.ndarray, kind: str) -> int:
     if not items.size:
         return 0
-    if items.itemsize != WORD:
-        raise TypeError(f"compiled code cannot read an array of {items.dtype}")
+    if items.itemsize != WORD or items.dtype.kind != kind:
+        raise TypeError(f"this code was not compiled for an array of {items.dtype}")
     try:  # three times as quick as asking NumPy
         return ctypes.addressof(ctypes.c_char.from_buffer(items))  # type: ignore[arg-type]
     except TypeError:
