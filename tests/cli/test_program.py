@@ -37,7 +37,7 @@ def test_small_runs_load_nothing_heavy(root, line):
     loaded = set(re.findall(r"\| +(\w+)$", imports, re.MULTILINE))
     assert status == 0
     assert "typer" in loaded
-    assert not loaded & {"llvmlite", "scipy", "polars", "matplotlib", "distributed"}
+    assert not loaded & {"llvmlite", "scipy", "polars", "matplotlib", "distributed", "pydantic"}
 
 
 def test_every_public_name_exists_and_says_what_it_is():
@@ -52,15 +52,32 @@ def test_version(cli):
     assert cli("--version").out == f"tracesim {ts.__version__}\n"
 
 
+def examples_in(text):
+    return re.findall(r"^  tracesim (.*)", text.replace("\\\n", ""), re.MULTILINE)
+
+
 @pytest.mark.parametrize("name", COMMANDS)
-def test_every_commands_help_fits_80_columns_and_its_example_runs(cli, name):
-    text = cli(f"{name} --help").out
-    assert max(map(len, text.splitlines())) <= 80
-    example = text.split("Example:")[1].replace("\\\n", "").strip().removeprefix("tracesim ")
-    as_text, as_json = cli(example), cli(f"{example} --json")
+def test_the_short_help_fits_a_screen_and_the_long_one_has_every_option(cli, name):
+    short, long = cli(f"{name} -h").out, cli(f"{name} --help").out
+    assert len(short.splitlines()) <= 24
+    assert max(map(len, (short + long).splitlines())) <= 80
+    assert (short + long).isascii()
+    listed = re.findall(r"^  (?:-\w, )?--([\w-]+)", long, re.MULTILINE)
+    options = [one.name.replace("_", "-") for one in COMMANDS[name].options if not one.positional]
+    assert sorted(listed) == sorted([*options, "config", "help"])
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_commands_examples_run(cli, name):
+    first, second = examples_in(cli(f"{name} -h").out)
+    as_text, as_json = cli(first), cli(f"{second} --json")
     assert as_text.status == as_json.status == 0
     assert max(map(len, as_text.out.splitlines())) <= 80
     assert isinstance(as_json.json, dict)
+
+
+def test_the_first_steps_run(cli):
+    assert [cli(line).status for line in examples_in(cli("").out)] == [0, 0, 0, 0]
 
 
 def test_json_writes_an_endless_timer_as_text_and_a_missing_formula_as_null(cli):

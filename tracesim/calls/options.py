@@ -27,6 +27,24 @@ class Option(NamedTuple):
 Group = tuple[Option, ...]
 
 _SHORT = {"replications": "-n"}
+_READING = "Reading a log"
+# For the options that do not stand under the heading of their declaration.
+_HEADINGS = {
+    name: heading
+    for heading, names in {
+        "Starting and stopping servers": (
+            "always_on spare start_on setup setup_rule delayed_off reuse schedule autoscale"
+        ),
+        "Load balancer, and servers that differ": "balance speeds",
+        "Service level and cost": "within price power",
+        "A log's columns (by name, or by number from 1)": (
+            "arrival_column service_column start_column finish_column patience_column "
+            "class_column user_column count_column count_kind"
+        ),
+        "Taking a log's own waits out": "logged_servers server_column logged_cores",
+    }.items()
+    for name in names.split()
+}
 
 
 def under(heading: str, *options: Option) -> Group:
@@ -44,7 +62,12 @@ def without(group: Group, *names: str) -> Group:
 def _declared(heading: str, owner: type, beyond: type | None = None) -> Group:
     return tuple(
         Option(
-            name, one.kind.placeholder, one.help, heading, _SHORT.get(name, ""), one.kind.repeats
+            name,
+            one.kind.placeholder,
+            one.help,
+            _HEADINGS.get(name, heading),
+            _SHORT.get(name, ""),
+            one.kind.repeats,
         )
         for name, one in parameters_of(owner).items()
         if not (beyond and name in parameters_of(beyond))
@@ -66,8 +89,8 @@ RANDOM_JOBS = (
     Option("queue", "A/S/c[/K]", "Kendall notation, such as M/E4/1 or M/M/1/10.", _RANDOM),
     *_declared(_RANDOM, RandomOptions, JobOptions),
 )
-READING = without(_declared("Reading a log", LogOptions), "service", "size_columns")
-DRAWN_SIZES = only(_declared("Reading a log", LogOptions), "service")
+READING = without(_declared(_READING, LogOptions), "service", "size_columns")
+DRAWN_SIZES = only(_declared(_READING, LogOptions), "service")
 REPLAY = _declared("Jobs", ReplayOptions, JobOptions)
 SEED = only(_declared("Run", JobOptions), "seed", "rng")
 LENGTH = only(_declared("Run", JobOptions), "end", "jobs")
@@ -104,12 +127,12 @@ QUESTION = under(
 OPTIONAL_VARY = tuple(one._replace(required=False) for one in only(QUESTION, "vary"))
 ROUTE = under(
     "Route (times are minutes, unless they carry a unit)",
-    Option("stops", "N", "Default: 15."),
-    Option("buses", "N", "Default: 5."),
+    Option("stops", "N", "Stops on the loop. Default: 15."),
+    Option("buses", "N", "Buses on the loop. Default: 5."),
     Option("drive", "TIME", "From one stop to the next. Default: 5."),
     Option("arrival_rate", "R", "People a minute at each stop. Default: 2."),
-    Option("board", "TIME", "For one person. Default: 3s."),
-    Option("end", "TIME", "Default: 480."),
+    Option("board", "TIME", "For one person to board. Default: 3s."),
+    Option("end", "TIME", "When the clock stops. Default: 480."),
 )
 
 RANDOM_MODEL = FARM + RANDOM_JOBS + TRAITS + LENGTH + SEED

@@ -1,4 +1,4 @@
-"""The commands. Each imports what it needs, and its docstring adds to its line in the overview."""
+"""The commands. Each imports what it needs, and its docstring goes into its `--help`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,7 +22,6 @@ _STUDY_OUTPUT = o.OUTPUT + o.METRIC
 
 
 @command(
-    "traces/day.csv --plot load.png",
     log=o.SOURCE + shared.DESCRIBING,
     output=o.OUTPUT,
 )
@@ -32,7 +31,6 @@ def describe(log: Given, output: Given) -> None:
 
 
 @command(
-    "traces/t1 --out results",
     model=o.SOURCE + shared.without(shared.REPLAY_MODEL, "resample"),
     run=shared.MEASURING + o.RUN_FILES,
     output=o.OUTPUT,
@@ -42,7 +40,6 @@ def trace(model: Given, run: Given, output: Given) -> None:
 
 
 @command(
-    "--queue M/M/1 --load 0.8 --jobs 50000",
     model=shared.RANDOM_MODEL,
     run=shared.MEASURING + o.RUN_FILES,
     output=o.OUTPUT,
@@ -55,7 +52,6 @@ def random(model: Given, run: Given, output: Given) -> None:
 
 
 @command(
-    "traces/course --rng python --out results",
     tests=o.argument("folder", "DIR", "A folder with num_tests.txt.")
     + shared.SEED
     + shared.only(shared.READING, "decimal")
@@ -72,7 +68,6 @@ def batch(tests: Given, output: Given) -> None:
 
 
 @command(
-    "--queue M/M/1 --load 0.95 --jobs 20000 -n 100",
     model=shared.RANDOM_MODEL,
     study=shared.only(shared.MEASURING, "warmup") + shared.STUDY,
     output=o.OUTPUT,
@@ -82,13 +77,12 @@ def warmup(model: Given, study: Given, output: Given) -> None:
     _study(ts.warmup, model, study, output)
 
 
-@command("--queue M/M/5 --load 0.8", model=_ANY_MODEL, study=_STUDY, output=_STUDY_OUTPUT)
+@command(model=_ANY_MODEL, study=_STUDY, output=_STUDY_OUTPUT)
 def replicate(model: Given, study: Given, output: Given) -> None:
     _study(ts.replicate, model, study, output)
 
 
 @command(
-    "--delayed-off 10 --baseline delayed-off=0.1",
     question=tuple(one._replace(required=True) for one in shared.only(shared.QUESTION, "baseline")),
     model=_ANY_MODEL,
     study=_STUDY,
@@ -99,7 +93,6 @@ def compare(question: Given, model: Given, study: Given, output: Given) -> None:
 
 
 @command(
-    "--queue M/M/1 --vary capacity=10,50 --vary load=0.9,1.1",
     question=shared.only(shared.QUESTION, "vary", "baseline"),
     model=_ANY_MODEL,
     study=_STUDY,
@@ -110,8 +103,6 @@ def sweep(question: Given, model: Given, study: Given, output: Given) -> None:
 
 
 @command(
-    "traces/day.csv --setup 30s --vary servers=4:12 \\\n"
-    "    --vary delayed-off=0,1m,5m --require 'mean_wait<=15' \\\n    --minimize server_time",
     question=shared.QUESTION,
     model=_ANY_MODEL,
     study=_STUDY,
@@ -124,8 +115,6 @@ def tune(question: Given, model: Given, study: Given, output: Given) -> None:
 
 
 @command(
-    "traces/calls.csv --count-column calls --service exp:mean=240 \\\n"
-    "    --within 20 --by 30m --require 'service_level>=0.8'",
     question=o.ANY_SOURCE + shared.STAFFING,
     output=o.ROTA + _STUDY_OUTPUT,
 )
@@ -146,7 +135,6 @@ def staff(question: Given, output: Given) -> None:
 
 
 @command(
-    "--queue M/M/1/10 --load 1.2",
     model=shared.FARM + shared.RANDOM_JOBS + shared.TRAITS + shared.OPTIONAL_VARY,
     output=_STUDY_OUTPUT,
 )
@@ -164,7 +152,6 @@ def theory(model: Given, output: Given) -> None:
 
 
 @command(
-    "erlang:k=3,rate=1 -n 10000 --rng mcg",
     sample=o.argument("distribution", "DIST", "name:key=value,...") + o.SAMPLE + shared.SEED,
     output=shared.without(o.OUTPUT, "table"),
 )
@@ -186,7 +173,6 @@ def dist(sample: Given, output: Given) -> None:
 
 
 @command(
-    "traces/route.toml --control hold --end 6000",
     route=o.argument("file", "ROUTE.toml", "The route, which options override.", required=False)
     + shared.ROUTE,
     run=o.BUS_RUN + shared.SEED + o.BUS_FILES,
@@ -209,7 +195,6 @@ def bus(route: Given, run: Given, output: Given) -> None:
 
 
 @command(
-    "traces",
     where=o.argument("folder", "DIR", "Default: traces.", required=False),
     output=shared.only(o.OUTPUT, "json"),
 )

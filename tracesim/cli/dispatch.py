@@ -1,7 +1,7 @@
 """From a command line to its command."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -21,9 +21,10 @@ def dispatch(arguments: Sequence[str]) -> int | None:
     """Run the command, and return its exit status."""
     name = arguments[0] if arguments else ""
     if name not in COMMANDS:
-        return _by_typer(arguments, list(COMMANDS))
+        return _by_typer(program(), COMMANDS, arguments or ["--help"], "tracesim")
     try:
-        return _by_typer(arguments, [name])
+        alone = typer.Typer(add_completion=False, rich_markup_mode=None)
+        return _by_typer(alone, [name], arguments[1:], f"tracesim {name}")
     except (InputError, typer.TyperException) as error:
         _check_for_a_missing_flag(arguments)
         if hasattr(error, "possibilities"):  # Typer's guesses go by letters
@@ -54,7 +55,11 @@ def _check_for_a_missing_flag(arguments: Sequence[str]) -> None:
             )
 
 
-def _by_typer(arguments: Sequence[str], names: list[str]) -> int | None:
-    add_commands(app := program(), names)
-    status: int | None = app(arguments or ["--help"], "tracesim", standalone_mode=False)
+def _by_typer(
+    app: typer.Typer, names: Iterable[str], arguments: Sequence[str], called: str
+) -> int | None:
+    add_commands(app, names)
+    status: int | None = app(
+        arguments, called, standalone_mode=False, help_option_names=["-h", "--help"]
+    )
     return status

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import typer
 
 from tracesim.cli.console import Notes, say
-from tracesim.cli.overview import overview
+from tracesim.cli.overview import overview, program
 from tracesim.errors import InputError
 from tracesim.notices import opt
 
@@ -75,8 +75,11 @@ def run(arguments: Sequence[str]) -> int:
 
 def _dispatch(arguments: Sequence[str]) -> int | None:
     is_completing = "_TRACESIM_COMPLETE" in os.environ
-    if list(arguments) in ([], ["--help"], ["-h"], ["--version"]) and not is_completing:
-        overview()(arguments or ["--help"], "tracesim", standalone_mode=False)
+    if list(arguments) in ([], ["--help"], ["-h"]) and not is_completing:
+        print(overview())
+        return 0
+    if list(arguments) == ["--version"]:
+        program()(arguments, "tracesim", standalone_mode=False)
         return 0
     from tracesim.cli.dispatch import dispatch
 

@@ -29,7 +29,7 @@ CONFIG = Option(
 
 BUS_RUN = _under(
     "Run",
-    Option("control", "RULE", "none (default), or hold to keep the buses evenly spaced."),
+    Option("control", "RULE", "none (default), or hold to keep the buses apart."),
     Option("replications", "N", "Replicate, and compare hold with none.", short="-n"),
     *only(STUDY, "confidence"),
 )

@@ -11,7 +11,7 @@ SUMMARIES = {
     "trace": "Replay a trace folder or a job log.",
     "random": "Make one run on random jobs.",
     "batch": "Run every test in a COMP9334 test folder.",
-    "warmup": "Find where the transient ends.",
+    "warmup": "Find where the transient ends: how long a warm-up to leave out.",
     "replicate": "Estimate every metric, with confidence intervals.",
     "compare": "Compare a model with a baseline, on the same jobs.",
     "sweep": "Try every value of one or more parameters.",
@@ -20,28 +20,33 @@ SUMMARIES = {
     "theory": "Give the exact steady state, where a formula fits.",
     "dist": "Check a generator against its distribution.",
     "bus": "Simulate buses on a loop, and see whether they bunch.",
-    "samples": "Copy the sample traces, job log and route file here.",
+    "samples": "Copy the sample traces, logs and networks here.",
 }
-_EXAMPLES = """\b
-Example:
-  tracesim samples
+_FIRST_STEPS = """\
+Simulate queues: servers, call centres and networks, from logs or random jobs.
+
+Begin with `tracesim samples`, which copies the files that these use.
+A student replays a trace, and checks a queue against theory:
   tracesim trace traces/t1
-  tracesim random --seed 1 --end 10000"""
+  tracesim replicate --queue M/M/5 --load 0.8
+A planner looks at a log, and finds the pool that it needs:
+  tracesim describe traces/day.csv
+  tracesim tune traces/day.csv --vary servers=4:20 --require 'p95_wait<=10'
+"""
+_MORE = """\
+`tracesim COMMAND -h` has examples and common options, and --help has them all.
+tracesim also takes --version, --install-completion and --show-completion."""
+
+
+def overview() -> str:
+    commands = "".join(f"  {name:11}{summary}\n" for name, summary in SUMMARIES.items())
+    return f"{_FIRST_STEPS}\nCommands:\n{commands}\n{_MORE}"
 
 
 def program() -> typer.Typer:
     """As yet without commands."""
-    app = typer.Typer(
-        rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
-    )
-    app.callback(epilog=_EXAMPLES)(_tracesim)
-    return app
-
-
-def overview() -> typer.Typer:
-    app = program()
-    for name, summary in SUMMARIES.items():
-        app.command(name, help=summary)(lambda: None)
+    app = typer.Typer(rich_markup_mode=None)
+    app.callback()(_tracesim)
     return app
 
 
@@ -57,4 +62,4 @@ def _tracesim(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Simulate queues whose servers take time to start and switch off after a timer."""
+    """Simulate queues: servers, call centres and networks, from logs or random jobs."""

@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 from tracesim.calls.options import Group, Option
+from tracesim.cli import help
 from tracesim.cli.options import CONFIG, Given
 from tracesim.cli.overview import SUMMARIES
 from tracesim.errors import InputError, quote
@@ -22,7 +23,6 @@ Function = TypeVar("Function", bound=Callable[..., None])
 
 class Command(NamedTuple):
     function: Callable[..., None]
-    example: str
     groups: dict[str, Group]  # each argument of the function gets the given options of its group
 
     @property
@@ -44,9 +44,9 @@ class Command(NamedTuple):
 COMMANDS: dict[str, Command] = {}
 
 
-def command(example: str, **groups: Group) -> Callable[[Function], Function]:
+def command(**groups: Group) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
-        COMMANDS[function.__name__] = Command(function, example, groups)
+        COMMANDS[function.__name__] = Command(function, groups)
         return function
 
     return register
@@ -54,10 +54,8 @@ def command(example: str, **groups: Group) -> Callable[[Function], Function]:
 
 def add_commands(app: typer.Typer, names: Iterable[str]) -> None:
     for name in names:
-        function, example, _ = COMMANDS[name]
-        epilog = f"\b\nExample:\n  tracesim {name} {example}"  # \b keeps the lines as they are
-        help = f"{SUMMARIES[name]}\n\n{inspect.getdoc(function) or ''}"
-        app.command(name, cls=_GroupedHelp, help=help, epilog=epilog)(_flattened(COMMANDS[name]))
+        about = f"{SUMMARIES[name]}\n\n{inspect.getdoc(COMMANDS[name].function) or ''}"
+        app.command(name, cls=_OfText, help=about)(_flattened(COMMANDS[name]))
 
 
 def unknown_flag(flag: str, command: str) -> str:
@@ -76,21 +74,40 @@ def _flags(command: Command) -> list[str]:
     return [option.name for option in command.options if not option.positional]
 
 
-class _GroupedHelp(TyperCommand):
-    """Lists options under their headings. Typer's own way to do so takes longer than a run."""
+class _OfText(TyperCommand):
+    """A command whose values stay text, and whose `-h` is shorter than its `--help`."""
 
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
-            if parameter.param_type_name == "argument":
-                record = (str(parameter.metavar), getattr(parameter, "help", ""))
-                sections = {"Argument": [record], **sections}
-            elif listed := parameter.get_help_record(ctx):
-                heading = getattr(parameter, "rich_help_panel", None) or "Help"
-                sections.setdefault(heading, []).append(listed)
-        for heading, records in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(records)
+    is_brief = False
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        self.is_brief = "--help" not in args
+        # To check any value but a bool, Typer would load Pydantic, which takes longer than a run.
+        for parameter in self.params:
+            vars(parameter)["process_value"] = _as_typed
+        return super().parse_args(ctx, args)
+
+    def get_help_option(self, ctx: Any) -> Any:
+        if option := super().get_help_option(ctx):
+            option.default = False
+        return option
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        name = str(self.name)
+        options = (*COMMANDS[name].options, CONFIG)
+        self.format_usage(ctx, formatter)
+        if self.is_brief and name != "dist":  # whose list of distributions is what people need
+            formatter.write_text(SUMMARIES[name])
+        else:
+            self.format_help_text(ctx, formatter)
+        help.write_examples(name, formatter)
+        if self.is_brief:
+            help.write_common(name, options, formatter)
+        else:
+            help.write_all(options, formatter)
+
+
+def _as_typed(ctx: Any, value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value
 
 
 def _flattened(command: Command) -> Callable[..., None]:
@@ -132,16 +149,12 @@ def _as_flags(command: Command, given: Given) -> str:
 
 def _parameter(option: Option) -> inspect.Parameter:
     default = None if option.value else False
-    shared: dict[str, Any] = {
-        "metavar": option.value or None,
-        "help": with_flags(option.help) + (" Required." if option.required else ""),
-        "show_default": False,
-    }
+    shared: dict[str, Any] = {"metavar": option.value or None, "help": with_flags(option.help)}
     if option.positional:
         declared = typer.Argument(default, **shared)
     else:
         flags = filter(None, (f"--{option.name.replace('_', '-')}", option.short))
-        declared = typer.Option(default, *flags, rich_help_panel=option.heading, **shared)
+        declared = typer.Option(default, *flags, **shared)
     kind = list[str] if option.repeats else str if option.value else bool
     return inspect.Parameter(
         option.name, inspect.Parameter.KEYWORD_ONLY, default=declared, annotation=kind

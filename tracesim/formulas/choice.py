@@ -7,8 +7,6 @@ from typing import Any
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError
-from tracesim.formulas.farms import one_farm
-from tracesim.formulas.networks import closed, jackson, stations
 from tracesim.formulas.queue import Unsolved, Unstable, no_formula
 from tracesim.metrics import METRICS, station_scope
 from tracesim.model import Farm
@@ -94,6 +92,8 @@ def theory(farm: Farm, workload: RandomWorkload | Trace) -> Theory:
 
     A network still has its stations' visits, demands and loads then, and a warning says why.
     """
+    from tracesim.formulas.networks import stations
+
     jobs = _resolved(farm, workload)
     try:
         return _theory(farm, jobs, quick=False)
@@ -126,6 +126,10 @@ def _why(error: Unsolved) -> Notice:
 
 
 def _theory(farm: Farm, workload: RandomWorkload, quick: bool) -> Theory:
+    # A replay has no formula, and so never loads them.
+    from tracesim.formulas.farms import one_farm
+    from tracesim.formulas.networks import closed, jackson, stations
+
     if workload.timeout:
         raise no_formula(f"No formula fits {opt.timeout}")
     if workload.users:

@@ -39,7 +39,6 @@ from tracesim.study.questions.results import FarmResult
 from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.model_warnings import model_warnings
 from tracesim.study.replications.options import warmup_option
-from tracesim.study.replications.pilots import split_pilots
 from tracesim.study.replications.starts import cold_start
 from tracesim.study.workers.runners import Progress, in_phase
 from tracesim.text import values
@@ -231,6 +230,8 @@ def _find_warmup(
         return as_arrivals(warmup, setting), []
     if setting.overloaded:
         return 0, []
+    from tracesim.study.replications.pilots import split_pilots
+
     (pilots,) = split_pilots([setting], [0], _PILOTS, None, 1, with_series=False)
     tell = in_phase(progress, "Finding the warm-up") or (lambda share: None)
     (found,) = pilots.run([setting], lambda jobs: tell(jobs / (pilots.jobs or 1)))
