@@ -1,4 +1,4 @@
-"""Runs the commands of gallery.md, and keeps what they plot in docs/figures."""
+"""Runs the commands of the gallery and the guides, and keeps what they plot in docs/figures."""
 
 import os
 import re
@@ -13,9 +13,14 @@ DOCS = Path(__file__).resolve().parent
 
 
 def commands() -> list[tuple[str, str]]:
-    """Each one's arguments, and the name of its image."""
-    page = (DOCS / "gallery.md").read_text(encoding="utf-8").replace("\\\n", "")
-    return re.findall(r"^tracesim (.*) --plot (\S+)$", page, re.MULTILINE)
+    """Each one's arguments, and the name of the image that its page shows."""
+    pages = (page.read_text(encoding="utf-8").replace("\\\n", "") for page in DOCS.glob("*.md"))
+    return [
+        (arguments, name)
+        for page in pages
+        for arguments, name in re.findall(r"^tracesim (.*) --plot (\S+)$", page, re.MULTILINE)
+        if f"(figures/{name})" in page
+    ]
 
 
 def shrink(path: Path) -> None:

@@ -11,7 +11,7 @@ _HOMES = (_PACKAGE / "traces", _PACKAGE.parent / "traces")
 
 
 def samples(folder: PathLike = "traces") -> list[Path]:
-    """Copy the sample traces, logs and route file into a folder, and return their paths.
+    """Copy the sample traces, logs, networks and route file into a folder, and return their paths.
 
     A file that is there with other contents is never replaced.
     """
@@ -19,7 +19,7 @@ def samples(folder: PathLike = "traces") -> list[Path]:
     copies = {
         Path(folder) / original.relative_to(home): original.read_bytes()
         for original in sorted(home.rglob("*.*"))
-        if original.suffix in (".txt", ".csv", ".log", ".toml")
+        if original.suffix in (".txt", ".csv", ".log", ".toml", ".gz")
     }
     with Outputs() as outputs:
         for copy, contents in copies.items():
