@@ -53,9 +53,12 @@ class Ticks:
         if not self.exact:
             return self
         common = math.gcd(self.per_unit, int(np.gcd.reduce(self.counts[:_SAMPLE])))
-        while common > 1 and (left_over := self.counts % common).any():
+        while common > 1:
+            counts = self.counts // common  # which NumPy does several times as fast as a remainder
+            if not (left_over := self.counts - counts * common).any():
+                return Ticks(counts, self.per_unit // common)
             common = math.gcd(common, int(left_over.max()))
-        return self if common == 1 else Ticks(self.counts // common, self.per_unit // common)
+        return self
 
 
 def as_fraction(value: float) -> Fraction:

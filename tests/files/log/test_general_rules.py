@@ -107,6 +107,18 @@ def test_status_of_a_row_that_is_no_job_leaves_it_out_unless_asked_for(read, usu
     assert jobs(read(log, where=f"status={other}")) == [(0, 9)]
 
 
+def test_wait_is_in_the_unit_of_the_sizes(read):
+    trace = read(visits("arrival,wait,end", "A wk E"), service_unit="ms")
+    assert (jobs(trace), trace.source.warnings) == (SIX, ())
+
+
+def test_unknown_start_beside_a_size_leaves_the_clock_as_it_is(read):
+    log = visits("arrival,start,duration", "A S z").replace(",2025-03-14 09:00:13,", ",,")
+    trace = read(log.replace("03-14", "07-14"), timezone="Europe/Berlin")
+    assert jobs(trace) == SIX
+    assert trace.clock.date(0).isoformat() == "2025-07-14T09:00:00+02:00"
+
+
 def test_named_size_is_taken_as_it_is(read):
     trace = read(visits("arrival,wait,response_time", "A# w r"), service_column="response_time")
     assert trace.services.tolist() == RESPONSES

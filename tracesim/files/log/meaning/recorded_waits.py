@@ -45,7 +45,7 @@ def sizes_and_responses(
 def _with_its_tools_wait(columns: Columns, choice: Choice, options: LogOptions) -> Choice:
     known = columns.table.known
     is_own = choice.service == known.service and options.service_column is None
-    if known.service is None or not (is_own or choice.lead == known.service):
+    if not is_own and choice.lead != known.service:
         return choice
     if known.wait is not None and columns.times(known.wait):
         return replace(choice, wait=known.wait, holds_wait=known.size_holds_wait)

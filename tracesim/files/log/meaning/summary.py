@@ -42,7 +42,7 @@ def columns_used(
         sizes = f"drawn from {options.service}"
     if choice.holds_wait:
         until = "in" if choice.wait is not None else "until"
-        sizes += f", less the wait {until} {table.label(choice.of_the_wait or 0)}"
+        sizes += f", less the wait {until} {described(choice.of_the_wait or 0)}"
     return [
         f"{'Gaps between arrivals' if options.gaps else 'Arrivals'} are from {arrivals}.",
         f"Sizes are {sizes}.",

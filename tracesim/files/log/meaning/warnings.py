@@ -153,7 +153,7 @@ def _unused_options(
         )
 
     moments = (choice.arrival, choice.start, choice.finish)
-    lengths = (*choice.lengths, choice.start, choice.finish)
+    lengths = (*choice.lengths, choice.wait, choice.start, choice.finish)
     is_format_used = any(
         reader.is_format_used
         if isinstance(reader, DateReader)
