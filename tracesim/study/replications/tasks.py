@@ -60,7 +60,8 @@ class Replications:
         own = [settings[index].until(self.plan.end) for index in self.indices]
         results: list[list[Outcomes]] = [[] for _ in own]
         done = 0.0
-        size = max(int(_BATCH_JOBS / (own[0].workload.expected_jobs + _RUN_OVERHEAD / 10)), 1)
+        most = _BATCH_JOBS / 3 if self.plan.by else _BATCH_JOBS  # periods keep more of each job
+        size = max(int(most / (own[0].workload.expected_jobs + _RUN_OVERHEAD / 10)), 1)
         size = _even_share(len(self.numbers), size)
         is_kept = len(own) > 1 or self.plan.is_batched(own[0])
         for first in range(0, len(self.numbers), size):
