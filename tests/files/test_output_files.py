@@ -169,6 +169,7 @@ def test_files_may_go_into_the_folder_that_out_makes(cli):
 def test_samples_are_copied_but_never_over_a_changed_file(cli):
     assert cli("samples mine").status == cli("samples mine").status == 0
     assert "41.250" in cli("trace mine/t1").out
+    assert Path("mine/measured/pool-4.log.gz").exists()
     Path("mine/t1/para.txt").write_text("1\n0\n0\n")
     assert "mine/t1/para.txt exists and differs" in cli("samples mine").err
     assert Path("mine/t1/para.txt").read_text() == "1\n0\n0\n"

@@ -31,6 +31,14 @@ def test_there_may_be_any_number_of_users():
     assert names(users) == [str(number) for number in range(500, 0, -1)]
 
 
+def test_a_dash_is_no_user(tmp_path):
+    (tmp_path / "a.csv").write_text("arrival,service,who\n0,1,ann\n1,2,-\n2,3,-\n3,4,bob\n")
+    with pytest.raises(InputError, match="line 3, column 'who': '-' is not a name"):
+        read_log(tmp_path / "a.csv", user_column="who")
+    trace = read_log(tmp_path / "a.csv", user_column="who", skip_invalid=True)
+    assert (trace.services.tolist(), names(trace.columns["users"])) == ([1, 4], ["ann", "bob"])
+
+
 def test_a_trace_takes_users_and_keeps_its_columns_to_itself():
     trace = Trace([0, 1, 2], [1, 1, 1], user_column=["b", "a", "b"])
     assert pickle.loads(pickle.dumps(trace)).columns["users"].codes.tolist() == [0, 1, 0]

@@ -26,6 +26,8 @@ class LabelReader:
     def parse(self, cells: pl.Series) -> Parsed:
         texts = as_text(cells)
         distinct = texts.drop_nulls().unique()
+        if not self.are_classes:  # a server's dash for nobody would make strangers one user
+            distinct = distinct.filter(distinct != "-")
         self._check(len(distinct))
         with self._lock:
             names = {text: _WHOLE.sub(r"\1", text) for text in distinct}
