@@ -56,11 +56,12 @@ class Network(Farm):
     def is_random(self) -> bool:
         return any(station.is_random for station in self.stations)
 
-    def station(self, name: str, where: str) -> Station:
+    def station(self, name: str, where: str = "") -> Station:
         for station in self.stations:
             if same_name(station.name, name):
                 return station
-        raise unknown(f"{where} station", name, self.names)
+        error = unknown("station", name, self.names)
+        raise error.at(where) if where else error
 
     def replace(self, **changes: Any) -> "Network":
         """Its keywords are `OF_THE_WHOLE`, and a station's keys, such as `db.servers`."""
@@ -69,7 +70,7 @@ class Network(Farm):
         for written, value in changes.items():
             name, dot, key = written.partition(".")
             if dot:
-                of_stations.setdefault(self.station(name, opt.network).name, {})[key] = value
+                of_stations.setdefault(self.station(name).name, {})[key] = value
             elif name in OF_THE_WHOLE:
                 whole[name] = value
             else:
@@ -124,7 +125,7 @@ class Network(Farm):
         except graphlib.CycleError as error:
             ring = error.args[1][::-1]
             raise InputError(
-                f"{about(self.station(ring[0], '').place, 'calls')} leads back to a station whose "
+                f"{about(self.station(ring[0]).place, 'calls')} leads back to a station whose "
                 f"slot the job holds ({' to '.join(ring)}), so it could wait for itself.",
                 "Take one of those calls out, or use next, which frees the slot first.",
             ) from None

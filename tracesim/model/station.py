@@ -12,10 +12,10 @@ from tracesim.errors import InputError, quote, unknown
 from tracesim.model import kinds
 from tracesim.model.classes import share
 from tracesim.model.farm import Farm, check_given
-from tracesim.model.jobs import JobOptions
+from tracesim.model.jobs import JobOptions, RandomOptions
 from tracesim.model.parameters import Kind, Parameter, option_name, parameters_of, simple
-from tracesim.model.words import advice
-from tracesim.notices import worded
+from tracesim.model.words import advice, meant_by
+from tracesim.notices import opt, worded
 
 if TYPE_CHECKING:
     from tracesim.variates.distributions import Distribution
@@ -24,6 +24,7 @@ Calls: TypeAlias = tuple[tuple[str, ...], ...]
 Next: TypeAlias = tuple[tuple[str, float], ...]
 _SHARE_ROUNDING = 1e-9
 _SIZES = ("service", "service_column")
+_DRAWN = ("service", "patience", "setup")
 _DATA_FILE = re.compile(r"(?<=file=)[^,]+|^[^=]+\.[A-Za-z]+$")
 
 
@@ -108,7 +109,7 @@ class Station:
         for written, value in table.items():
             if (key := _key(written)) in given:
                 raise InputError(f"{about(station.place, key)} is given twice.", "Keep one.")
-            is_a_file = folder and key in ("service", "patience", "setup", "schedule")
+            is_a_file = folder and key in (*_DRAWN, "schedule")
             given[key] = _beside(folder, value) if folder and is_a_file else value
         if all(key in given for key in _SIZES):
             raise InputError(
@@ -151,6 +152,11 @@ class Station:
             where, value = about(self.place, key := self._known(key)), changes[written]
             if isinstance(value, bool):
                 raise InputError(f"{where} takes numbers or text, and not true or false.")
+            if isinstance(value, Mapping) and (key != "next" or part):
+                raise InputError(
+                    f"{where} takes a number or text, and not a table.",
+                    'Write a distribution as text, like "exp:mean=1".' * (key in _DRAWN),
+                )
             if part:
                 value = _with_part(read.get(key, self.value_of(key)), part, value, where)
             read[key] = KEYS[key].read(value, where)
@@ -197,11 +203,7 @@ class Station:
     def _known(self, written: str) -> str:
         if (key := _key(written)) in KEYS:
             return key
-        raise InputError(
-            f"{self.place}: unknown key {quote(written)}.{advice(written, KEYS, option_name)}",
-            "A station takes the options of a farm, and patience, service, service-column, calls "
-            "and next. Those of the jobs and the clients go on the command line.",
-        )
+        raise unknown_key(written).at(self.place)
 
     @contextmanager
     def _named(self) -> Iterator[None]:
@@ -214,6 +216,24 @@ class Station:
 
 
 _PLAIN = Farm()
+
+
+def unknown_key(written: str) -> InputError:
+    others = (*parameters_of(RandomOptions), "queue", "traffic", "resample", "user_column")
+    of_the_whole = [name for name in others if name not in (*KEYS, "service_rate")]
+    if (name := meant_by(written, [*KEYS, *of_the_whole])) in of_the_whole:
+        slip = f"unknown key {quote(written)}. The nearest, " * (_key(written) != name)
+        return InputError(
+            f"{slip}{option_name(name)}{',' * bool(slip)} belongs to the whole network, and not to "
+            "one station.",
+            f"Take it out of the station, and give {opt[name]} beside {opt.network}."
+            + " For a limit on the wait at this station, set patience." * (name == "timeout"),
+        )
+    return InputError(
+        f"unknown key {quote(written)}.{advice(written, KEYS, option_name)}",
+        "A station takes the options of a farm, and patience, service, service-column, calls "
+        "and next.",
+    )
 
 
 def about(place: str, key: str) -> str:

@@ -21,6 +21,7 @@ class Flow(NamedTuple):
     # The share of the station that one request in a unit of time would take up. A slot that is held
     # for calls counts for their service, though their waits would add to that.
     load: float
+    own_load: float  # the same, for its own service alone
 
 
 class Flows(NamedTuple):
@@ -56,8 +57,8 @@ def at_the_entry(farm: Farm, workload: Jobs) -> Jobs:
 def flows_of(farm: Farm, mean_size: float, columns: Mapping[str, Any] | None = None) -> Flows:
     """`mean_size` is that of the jobs as they come, and `columns` are a trace's."""
     if not isinstance(farm, Network):
-        time = mean_size / farm.mean_speed
-        return Flows([Flow(1.0, time, mean_size / farm.work_rate)], time)
+        time, load = mean_size / farm.mean_speed, mean_size / farm.work_rate
+        return Flows([Flow(1.0, time, load, load)], time)
     found = [_size_at(one, mean_size, columns or {}) for one in farm.stations]
     if not farm.entry.service_column:
         found[0] = mean_size, 1.0
@@ -84,11 +85,9 @@ def flows_of(farm: Farm, mean_size: float, columns: Mapping[str, Any] | None = N
         if np.allclose(service + calls, held, rtol=1e-12, atol=0):
             break
         held = service + calls
-    loads = [
-        max(time * one.mean_speed / one.work_rate, hold / (one.servers * one.slots))
-        for one, time, hold in zip(farms, service, held, strict=True)
-    ]
-    rows = zip(visits.tolist(), (visits * service).tolist(), (visits * loads).tolist(), strict=True)
+    own = service * [one.mean_speed / one.work_rate for one in farms]
+    loads = np.maximum(own, held / [one.servers * one.slots for one in farms])
+    rows = np.transpose([visits, visits * service, visits * loads, visits * own]).tolist()
     return Flows([Flow(*row) for row in rows], float(until_done[0]))
 
 

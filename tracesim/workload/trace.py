@@ -27,7 +27,7 @@ from tracesim.variates.distributions import Distribution, distribution
 from tracesim.variates.streams import Purpose, Rng, Sampler, own_stream
 from tracesim.workload import variations
 from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream, Scaler
-from tracesim.workload.columns import Column, as_labels, length_of
+from tracesim.workload.columns import Column, as_users, length_of
 from tracesim.workload.logged import RESPONSES, WAITS, LoggedPool, logged_metrics
 from tracesim.workload.traits import Labels, Rows, Traits
 
@@ -333,7 +333,7 @@ class Trace:
             self._keep("classes", Labels.of(options["classes"]))
             options["classes"] = None
         if (users := options.pop("user_column", None)) is not None:
-            self._keep("users", as_labels(users, "user_column"))
+            self._keep("users", as_users(users))
         return options
 
     def _keep(self, key: str, column: Column) -> None:

@@ -12,8 +12,7 @@ import numpy as np
 
 from tracesim.files.log.options import LogOptions
 from tracesim.times.ticks import Ticks
-from tracesim.workload.columns import Column, SparseTicks, as_labels
-from tracesim.workload.traits import Labels
+from tracesim.workload.columns import Column, SparseTicks, as_labels, with_anonymous
 
 
 class Holds(Enum):
@@ -40,7 +39,7 @@ SIZE = "size:"  # and the column's name, as a key
 _DECLARED = (
     JobColumn("patience", "patience_column", Holds.TIMES, "Patience is from {}."),
     JobColumn("classes", "class_column", Holds.CLASSES, "Classes are from {}."),
-    JobColumn("users", "user_column", Holds.NAMES, "Users are from {}."),
+    JobColumn("users", "user_column", Holds.NAMES, "Users are from {}.", may_be_empty=True),
     JobColumn("servers", "server_column", Holds.NAMES, "Servers are from {}.", may_be_empty=True),
     JobColumn("counts", "count_column", Holds.COUNTS),
 )
@@ -63,7 +62,7 @@ def filled(ticks: Ticks) -> Ticks:
 
 def for_a_trace(key: str, ticks: Ticks, names: Sequence[str] | None) -> Column:
     if names is not None:
-        return as_labels(Labels(tuple(names), ticks.counts), key)
+        return as_labels(with_anonymous(names, ticks.counts))
     if key.startswith(SIZE):
         return SparseTicks(filled(ticks).coarsest(), ticks.counts >= 0)
     return ticks.coarsest()

@@ -71,6 +71,7 @@ def trace_of(
         summary.span(trace.expected_span, time_unit),
         *list(dict.fromkeys(text for part in parts for text in part.reading))[:_MOST_WARNINGS],
         *summary.rows_passed_over(tally, name),
+        *_anonymous(columns.get("users")),
         *jobs.reading,
         *about_the_clock,
         *_gaps(trace, time_unit),
@@ -116,6 +117,11 @@ def _clock(
         f"{opt.timezone} sets another."
     )
     return clock, [] if has_all else [mixed]
+
+
+def _anonymous(users: Ticks | None) -> list[str]:
+    count = 0 if users is None else int(np.count_nonzero(users.counts < 0))
+    return [f"Took {counted(count, 'row')} with no user as a user each."] if count else []
 
 
 def _gaps(trace: Trace, time_unit: str | None) -> list[str]:

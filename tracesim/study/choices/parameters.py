@@ -16,7 +16,7 @@ from tracesim.model.farm import CONTROLLERS, ON_DEMAND, check_given, check_no_ri
 from tracesim.model.jobs import RandomOptions, ReplayOptions, overridden
 from tracesim.model.network import OF_THE_WHOLE, Network, read_network
 from tracesim.model.parameters import Label, Parameter, option_name, parameters_of, simple
-from tracesim.model.station import KEYS
+from tracesim.model.station import KEYS, unknown_key
 from tracesim.model.words import unknown_variable
 from tracesim.notices import opt
 from tracesim.text import values
@@ -226,7 +226,7 @@ def _of_a_station(written: str, option: str) -> str:
     if key in station_keys() or key.startswith("next."):
         return f"{station}.{key}"
     if key and station.lower().replace("-", "_") not in variables() and station != "power":
-        raise unknown_variable(f"{option} key of the station {quote(station)},", key, KEYS)
+        raise unknown_key(key).at(f"{option}, station {quote(station)}")
     raise unknown_variable(f"{option} parameter", written, variables())
 
 

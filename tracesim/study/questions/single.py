@@ -37,7 +37,7 @@ from tracesim.model.schedule import DAY
 from tracesim.notices import Notice, opt
 from tracesim.study.questions.results import FarmResult
 from tracesim.study.replications.client_warnings import storm_warnings
-from tracesim.study.replications.model_warnings import model_warnings
+from tracesim.study.replications.model_warnings import busiest_station, model_warnings
 from tracesim.study.replications.options import warmup_option
 from tracesim.study.replications.starts import cold_start
 from tracesim.study.workers.runners import Progress, in_phase
@@ -237,6 +237,8 @@ def _find_warmup(
     (found,) = pilots.run([setting], lambda jobs: tell(jobs / (pilots.jobs or 1)))
     in_phase(progress, "Simulating")
     doubt = Notice(
-        "not-settled", "The response times have not settled, so these are not steady-state figures."
+        "not-settled",
+        "The response times have not settled, so these are not steady-state figures."
+        f"{busiest_station([setting])}",
     )
     return found.cut, [] if found.settled else [doubt]

@@ -21,7 +21,7 @@ from tracesim.study.replications import lengths
 from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.interval_warnings import interval_warnings, longer_run, where
-from tracesim.study.replications.model_warnings import model_warnings, some_of
+from tracesim.study.replications.model_warnings import busiest_station, model_warnings, some_of
 from tracesim.study.replications.options import MOST_FOR_PRECISION, Aim, StudyOptions
 from tracesim.study.replications.outcomes import Outcomes
 from tracesim.study.replications.pilots import FIRST_PILOT, Transient, split_pilots
@@ -111,12 +111,14 @@ class Experiment:
             said.append(
                 Notice(
                     "not-settled",
-                    f"{subject}, so the intervals cannot be trusted as steady-state figures.",
+                    f"{subject}, so the intervals cannot be trusted as steady-state figures."
+                    f"{busiest_station(settings)}",
                     advice,
                 )
             )
         elif unsettled:
-            said.append(Notice("not-settled", f"{subject}: these are not steady-state figures."))
+            fact = f"{subject}: these are not steady-state figures.{busiest_station(settings)}"
+            said.append(Notice("not-settled", fact))
         storms = [storm for found in estimations for storm in storm_warnings(found.mean_of)]
         if not storms and any(np.isnan(one.samples["mean_response"]).any() for one in estimations):
             said.append(

@@ -41,22 +41,47 @@ def _overload(settings: Sequence[Setting]) -> Iterator[Notice]:
     overloaded = sum(setting.overloaded for setting in settings)
     if not overloaded:
         return
-    subject = (
-        f"The load{_at_the_bottleneck(settings[0])} is {settings[0].lasting_load:.4g}"
-        if len(settings) == 1
-        else f"The load is 1 or more in {some_of(overloaded, settings)}"
-    )
+    subject, cause = f"The load is 1 or more in {some_of(overloaded, settings)}", ""
+    if len(settings) == 1:
+        where, load, cause = _bottleneck(settings[0], settings[0].lasting_load)
+        subject = f"The load{where} is {load:.4g}"
     yield Notice(
         "overload",
         f"{subject}, so there is no steady state: the queue grows without end, and the figures "
-        "depend on the length of the run.",
+        f"depend on the length of the run.{cause}",
     )
 
 
-def _at_the_bottleneck(setting: Setting) -> str:
-    if isinstance(setting.farm, Network):
-        return f" of {setting.farm.names[setting.loads.index(setting.load)]}"
-    return " of the slowest server" if setting.farm.speeds and setting.load < 1 else ""
+def _bottleneck(setting: Setting, load: float) -> tuple[str, float, str]:
+    """Where an overload is, how high, and a sentence if calls are the cause of a higher one."""
+    if not isinstance(setting.farm, Network):
+        return (
+            " of the slowest server" if setting.farm.speeds and setting.load < 1 else "",
+            load,
+            "",
+        )
+    names, own = setting.farm.names, _own_loads(setting)
+    fullest, busiest = setting.loads.index(setting.load), own.index(max(own))
+    if own[fullest] >= 1 or setting.load < 1:
+        return f" of {names[fullest]}", load, ""
+    cause = f" Station {names[fullest]} is overloaded only as it keeps its slots during calls."
+    if own[busiest] >= 1:
+        return f" of {names[busiest]}", own[busiest], cause
+    return f" of {names[fullest]}", load, cause + busiest_station([setting])
+
+
+def busiest_station(settings: Sequence[Setting]) -> str:
+    """For one network, a sentence with a space before it."""
+    if len(settings) > 1 or not isinstance(network := settings[0].farm, Network):
+        return ""
+    own = _own_loads(settings[0])
+    name = network.names[own.index(max(own))]
+    return f" Station {name} has the highest load of its own work, {max(own):.4g}."
+
+
+def _own_loads(setting: Setting) -> list[float]:
+    pairs = zip(setting.loads, setting.flows.stations, strict=True)
+    return [flow.own_load and load * (flow.own_load / flow.load) for load, flow in pairs]
 
 
 def _wrong_unit(settings: Sequence[Setting]) -> Iterator[Notice]:
@@ -105,9 +130,11 @@ def _wrong_unit(settings: Sequence[Setting]) -> Iterator[Notice]:
         yield Notice("load-very-low", f"The log's offered load is only {load:.2g}.{cause}", advice)
         return
     effect = "some jobs are never served" if setting.is_bounded else "there is no steady state"
+    effect = "its users are held back" if setting.is_closed else effect
+    where, load, calls = _bottleneck(setting, load)
     fact = (
-        f"The log's offered load{_at_the_bottleneck(setting)} is {load:,.4g}: more work arrives "
-        f"than the servers can do, so {effect}.{cause}"
+        f"The log's offered load{where} is {load:,.4g}: more work arrives "
+        f"than the servers can do, so {effect}.{calls}{cause}"
     )
     yield Notice("log-overloads", fact, advice)
 
