@@ -73,9 +73,10 @@ def test_a_steady_load_needs_what_erlang_c_says(counts, kind):
     assert servers(rota) == [period.erlang_c for period in rota.periods] == [14] * 6
 
 
-def test_five_jobs_by_hand():
+def test_five_jobs_by_hand(tmp_path):
     # The first job holds a server until 9, so the next three need a second one not to wait.
-    rota = ts.staff(FIVE, by=5, require="mean_wait<=0")
+    rota = ts.staff(FIVE, by=5, require="mean_wait<=0", rota=tmp_path / "rota.csv")
+    assert (tmp_path / "rota.csv").read_text().split() == ["start,servers", "0,2", "5,3", "10,1"]
     assert [period.start for period in rota.periods] == [0, 5, 10]
     assert (servers(rota), rota.schedule, rota.confirmed) == ([2, 3, 1], "0=2,5=3,10=1", True)
     assert servers(ts.staff(FIVE, by=5, require="worst.mean_wait<=0")) == [2, 3, 1]

@@ -162,6 +162,7 @@ STAFFING = (
     ),
     *without(STUDY, "replications"),
 )
+ROTA = under("Question", Option("rota", "FILE", f"Write the answer as a table for {opt.schedule}."))
 
 # These differ from the command line's, or are not on it.
 KEEPING = under(

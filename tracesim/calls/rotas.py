@@ -7,6 +7,9 @@ from tracesim.calls import options as o
 from tracesim.calls.models import beyond_the_model, model_from
 from tracesim.calls.signatures import takes
 from tracesim.calls.studies import Keywords
+from tracesim.engine.setting import input_files
+from tracesim.files.outputs import TABLE_ENDINGS, Outputs, PathLike
+from tracesim.files.tables import fill_table
 from tracesim.model import Farm
 from tracesim.study.staffing import question
 from tracesim.study.staffing.results import Staffing
@@ -14,7 +17,7 @@ from tracesim.study.staffing.results import Staffing
 _ANY_ROTA = "0=1"  # with which a model needs no number of servers, and drops its timer
 
 
-@takes(o.STAFFING + o.STUDY_IN_PYTHON + o.PROGRESS)
+@takes(o.STAFFING + o.ROTA + o.STUDY_IN_PYTHON + o.PROGRESS)
 def staff(
     farm: Any = None,
     workload: Any = None,
@@ -22,6 +25,7 @@ def staff(
     *,
     source: Any = None,
     shrinkage: float | str | None = None,
+    rota: PathLike | None = None,
     **options: Unpack[Keywords],
 ) -> Staffing:
     """Find the fewest servers for each period with which every period meets every condition.
@@ -39,4 +43,9 @@ def staff(
         del options["servers"]
     is_capped = options.get("servers") is not None or (isinstance(farm, Farm) and farm.servers > 1)
     farm, workload = model_from(farm, workload, source, {**options, "schedule": _ANY_ROTA})
-    return question.staff(farm, workload, asked, most=farm.servers if is_capped else None)
+    with Outputs(input_files(farm, workload)) as outputs:
+        draft = None if rota is None else outputs.draft(rota, TABLE_ENDINGS)
+        result = question.staff(farm, workload, asked, most=farm.servers if is_capped else None)
+        if draft:
+            fill_table(draft, result.rota)
+    return result

@@ -116,11 +116,11 @@ def tune(question: Given, model: Given, study: Given, output: Given) -> None:
 
 @command(
     question=o.ANY_SOURCE + shared.STAFFING,
-    output=o.ROTA + _STUDY_OUTPUT,
+    output=shared.ROTA + _STUDY_OUTPUT,
 )
 def staff(question: Given, output: Given) -> None:
-    """--servers is the most that a period may have. The rota has no shifts or breaks. The status is
-    1 if some period cannot be shown to meet a condition.
+    """No period gets more than --servers. The rota has no shifts or breaks. The status is 1 if some
+    period cannot be shown to meet a condition.
     """
     from tracesim.files.tables import fill_table
 

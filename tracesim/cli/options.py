@@ -7,7 +7,6 @@ from typing import Any
 
 from tracesim.calls.options import STUDY, STUDY_IN_PYTHON, Group, Option, only
 from tracesim.calls.options import under as _under
-from tracesim.notices import opt
 
 Given = dict[str, Any]  # the options of some groups that the user gave
 
@@ -50,7 +49,6 @@ BUS_FILES = _under(
     Option("every", "DT", "Between the timeline's rows. Default: 1 minute."),
 )
 BATCH_FILES = _under(_OUTPUT, Option("out", "DIR", "Write the results here, not into DIR."))
-ROTA = _under(_OUTPUT, Option("rota", "FILE", f"The servers for each period, for {opt.schedule}."))
 OUTPUT = _under(
     _OUTPUT,
     Option("table", "FILE", "The result as a table."),

@@ -82,7 +82,6 @@ class Staffing(StudyResult):
 
     @property
     def rota(self) -> Rota:
-        """For `write_table`."""
         columns: dict[str, list[Any]] = {
             "start": list(map(self._rotas.written, range(len(self.periods))))
         }
