@@ -67,7 +67,8 @@ class Packing:
     """Copies values like `sample` to memory and back. Arrays are shared, and not copied."""
 
     def __init__(self, sample: object, lend_list: Callable[[list[Any], Loans], int]) -> None:
-        leaves = dict(_leaves(sample, "it"))
+        parts: list[str] = []
+        leaves = dict(_leaves(sample, "it", parts))
         words = struct.Struct("".join("d" if type_of(v) == FLOAT else "q" for v in leaves.values()))
         sources, targets = [], []
         for path, leaf in leaves.items():
@@ -80,8 +81,9 @@ class Packing:
         made["first_of"] = lambda column: _address(
             (first := np.asarray(column)[:1]), first.dtype.kind
         )
-        exec(f"def pack(it, memory, loans): words.pack_into(memory, 0, {', '.join(sources)})", made)
-        exec(f"def unpack(it, memory): [{', '.join(targets)}] = words.unpack(memory)", made)
+        start, packed, unpacked = "".join(parts), ", ".join(sources), ", ".join(targets)
+        exec(f"def pack(it, memory, loans): {start}words.pack_into(memory, 0, {packed})", made)
+        exec(f"def unpack(it, memory): {start}[{unpacked}] = words.unpack(memory)", made)
         self._pack, self._unpack = made["pack"], made["unpack"]
         self._memory = ctypes.c_char * words.size
 
@@ -92,15 +94,18 @@ class Packing:
         return ctypes.addressof(memory)
 
 
-def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
+def _leaves(value: Any, path: str, parts: list[str]) -> Iterator[tuple[str, Any]]:
+    """Each object gets a short name, by a statement that is added to `parts`."""
     if isinstance(value, int | float | array | np.ndarray | memoryview | list):
         yield path, value
     elif isinstance(value, tuple):
         for at, item in enumerate(value):
-            yield from _leaves(item, f"{path}[{at}]")
+            yield from _leaves(item, f"{path}[{at}]", parts)
     else:
+        part = f"part{len(parts)}"
+        parts.append(f"{part} = {path}; ")
         for name, field in vars(value).items():
-            yield from _leaves(field, f"{path}.{name}")
+            yield from _leaves(field, f"{part}.{name}", parts)
 
 
 def _address(items: np.ndarray, kind: str) -> int:

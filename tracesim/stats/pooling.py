@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,6 +93,10 @@ class Pooled:
 
     def variance(self) -> float:
         """Of one time."""
+        return self._variance
+
+    @cached_property
+    def _variance(self) -> float:
         middles = self._knots - self._widths / 2
         weights = (self._between, np.minimum(_steps(self._ranks, 0), 1))
         parts = list(zip((middles, self._knots), weights, strict=True))

@@ -93,8 +93,8 @@ def figures_of_jobs(
 
 
 def figures_of_sums(sums: JobSums, plan: PeriodPlan, scope: str) -> Figures:
-    """They may be those of one period, or of many."""
-    figures = {scope + name: np.atleast_1d(value) for name, value in sums.metrics().items()}
+    """For the sums of a single period, the metrics are plain numbers."""
+    figures: dict[str, Any] = {scope + name: value for name, value in sums.metrics().items()}
     if plan.sketches:
         ranks = period_ranks(np.asarray(sums.responses.count))
         for series, times in (("response", sums.responses), ("wait", sums.waits)):
@@ -126,8 +126,8 @@ def stacked(parts: Sequence[Figures]) -> Figures:
     whole = {}
     for name, first in parts[0].items():
         columns = [part[name] for part in parts]
-        if first.ndim == 2:
+        if np.ndim(first) == 2:
             places = np.arange(max(sketch.shape[1] for sketch in columns))
             columns = [sketch.take(places, axis=1, mode="clip") for sketch in columns]
-        whole[name] = np.concatenate(columns)
+        whole[name] = np.concatenate(columns) if np.ndim(first) else np.array(columns)
     return whole

@@ -160,7 +160,8 @@ def split_replications(
     groups = with_the_same_jobs(settings, indices)
     jobs_of = {group: settings[group[0]].workload.expected_jobs for group in groups}
     total = sum((jobs + _RUN_OVERHEAD) * len(group) for group, jobs in jobs_of.items())
-    budget = min(jobs_per_task, total * len(numbers) / (workers * _TASKS_PER_WORKER))
+    fewest = workers * _TASKS_PER_WORKER if workers > 1 else 1
+    budget = min(jobs_per_task, total * len(numbers) / fewest)
 
     tasks = []
     for group, jobs in jobs_of.items():
