@@ -85,7 +85,7 @@ def check_product_form(queue: Queue, most_jobs: float) -> None:
         raise no_formula(
             f"In a network or a closed loop, a queue under {farm.discipline} has a formula only "
             f"for exponential sizes, unlike {queue.size_sources[0].short()}",
-            f"Choose {opt.discipline('ps')}, which takes any sizes",
+            "Choose the discipline ps, which takes any sizes",
         )
 
 

@@ -6,7 +6,7 @@ It takes for granted that another server at a station never makes a condition fa
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tracesim.engine.setting import Setting, Workload
@@ -15,6 +15,7 @@ from tracesim.metrics import HIGHER_IS_BETTER
 from tracesim.model import Farm
 from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
+from tracesim.stats.intervals import Estimate
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.choices.grid import Grid
 from tracesim.study.choices.parameters import Value, changed, combinations
@@ -28,6 +29,7 @@ _COSTS = ("server_time", "cost", "energy", "mean_power", "setups", "cancelled_se
 _FEW_SETTINGS = 50
 _AFFORDABLE = 1e8  # jobs in a whole grid: some seconds' work
 _RUN_OVERHEAD = 20_000  # jobs
+_SURELY = 3  # half-widths within a bound
 _MOST_RIVALS = 60  # that are tried to prove that nothing cheaper qualifies
 
 
@@ -62,22 +64,23 @@ def shortlist(
     if not (is_in_order and all(map(_is_eased_by_servers, conditions))):
         return None
 
-    points: list[dict[str, Value]] = []
-    tried = 0
-    for other, price in zip(others, prices, strict=True):
+    trials, found = _Trials(farm, workload, conditions, options), {}
+    # The cheapest that qualifies may do so by luck, so the cheapest that surely does is listed too.
+    for (other, price), widths in itertools.product(zip(others, prices, strict=True), (1, _SURELY)):
 
         def point(place: Place, other: Point = other) -> Point:
             chosen = other | {name: sizes[name][at] for name, at in zip(sizes, place, strict=True)}
             return {name: chosen[name] for name in vary}
 
-        def shortfalls(places: Sequence[Place]) -> list[float]:
-            return _shortfalls(farm, workload, list(map(point, places)), conditions, options)
+        def shortfalls(places: Sequence[Place], widths: int = widths) -> list[float]:
+            return trials.shortfalls(list(map(point, places)), widths)
 
         columns = zip(price or (), sizes.values(), strict=True)
         search = GridSearch([[p * float(n) for n in column] for p, column in columns], shortfalls)
-        points += map(point, search.near(search.cheapest() if cost else search.first()))
-        tried += len(search.known)
-    points.sort(key=lambda one: [vary[name].index(one[name]) for name in vary])
+        near = search.near(search.cheapest() if cost else search.first())
+        found |= {str(one): one for one in map(point, near)}
+    points = sorted(found.values(), key=lambda one: [vary[name].index(one[name]) for name in vary])
+    tried = len(trials.known.keys() | found.keys())
     return Shortlist(
         points,
         Notice(
@@ -213,27 +216,41 @@ def _is_eased_by_servers(condition: Condition) -> bool:
     return condition.is_upper_bound != (metric in HIGHER_IS_BETTER)
 
 
-def _shortfalls(
-    farm: Farm,
-    workload: Workload,
-    points: list[Point],
-    conditions: Sequence[Condition],
-    options: StudyOptions,
-) -> list[float]:
-    """Runs are not lengthened for these trials, and one that cannot keep up is not run at all."""
-    stable = [point for point in points if _can_keep_up(farm, workload, point)]
-    found = {}
-    if stable:
-        grid = Grid(farm, workload, stable, None)
-        named = [
-            replace(c, figure=grid.available(c.figure, opt.require, options)) for c in conditions
+@dataclass
+class _Trials:
+    """Runs are not lengthened for these, and a setting that cannot keep up is not run at all."""
+
+    farm: Farm
+    workload: Workload
+    conditions: Sequence[Condition]
+    options: StudyOptions
+    known: dict[str, list[Estimate]] = field(default_factory=dict)  # of each condition's figure
+
+    def shortfalls(self, points: list[Point], widths: int) -> list[float]:
+        """By how much each misses the conditions, with its intervals so many times as wide."""
+        new = [point for point in points if str(point) not in self.known]
+        self.known |= {str(point): [Estimate(math.nan)] * len(self.conditions) for point in new}
+        if stable := [point for point in new if _can_keep_up(self.farm, self.workload, point)]:
+            grid, options = Grid(self.farm, self.workload, stable, None), self.options
+            figures = [grid.available(one.figure, opt.require, options) for one in self.conditions]
+            with grid.open(replace(options, precision=None)) as experiment:
+                rows = grid.rows(experiment, may_lengthen=False)
+            for point, row in zip(stable, rows, strict=True):
+                if not row.is_stormy:
+                    self.known[str(point)] = [figure.of(row) for figure in figures]
+        return [
+            sum(map(_shortfall, self.conditions, self.known[str(point)], itertools.repeat(widths)))
+            for point in points
         ]
-        with grid.open(replace(options, precision=None)) as experiment:
-            for point, row in zip(stable, grid.rows(experiment, may_lengthen=False), strict=True):
-                found[str(point)] = sum(
-                    max(c.shortfall(row), 1e-12) for c in named if not c.holds(row)
-                )
-    return [found.get(str(point), math.inf) for point in points]
+
+
+def _shortfall(condition: Condition, found: Estimate, widths: int) -> float:
+    edge = found.high if condition.is_upper_bound else found.low
+    worst = found.mean if math.isnan(edge) else found.mean + widths * (edge - found.mean)
+    if condition.met_by(worst):
+        return 0.0
+    gap = abs(worst - condition.bound) / (abs(condition.bound) or 1.0)
+    return math.inf if math.isnan(gap) else max(gap, 1e-12)
 
 
 def _can_keep_up(farm: Farm, workload: Workload, point: Point) -> bool:
