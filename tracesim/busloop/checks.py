@@ -1,5 +1,7 @@
 """What is too much to run, and what deserves a warning."""
 
+from collections.abc import Iterator
+
 from tracesim import limits
 from tracesim.busloop.holding import holding_headway
 from tracesim.busloop.passengers import UNIFORMS_PER_PERSON
@@ -41,31 +43,24 @@ def check_timeline(route: Route, every: float, kept: bool) -> None:
     (limits.KEPT_POSITIONS if kept else limits.POSITIONS).check(rows * route.buses, cause, advice)
 
 
-def warnings(route: Route, holds: bool, rng: Rng, seed: int, arrived: float) -> tuple[Notice, ...]:
-    found = []
+def warnings(route: Route, holds: bool, rng: Rng, seed: int, arrived: float) -> Iterator[Notice]:
     headway = holding_headway(route)
     if headway is None:
         needed = route.load * route.buses
-        found.append(
-            Notice(
-                "overload",
-                f"The buses can never clear this demand: the load is {float(route.load):.3g}, so "
-                f"the queues grow without end{' and no headway can be held' if holds else ''}.",
-                f"It takes at least {int(needed) + 1:,} buses, or quicker boarding.",
-            )
+        yield Notice(
+            "overload",
+            f"The buses can never clear this demand: the load is {float(route.load):.3g}, so "
+            f"the queues grow without end{' and no headway can be held' if holds else ''}.",
+            f"It takes at least {int(needed) + 1:,} buses, or quicker boarding.",
         )
     elif holds and route.arrival_rate and headway > route.end:
-        found.append(
-            Notice(
-                "run-too-short",
-                f"The run ends before one holding headway of {float(headway):.4g} minutes has "
-                "passed.",
-                f"Lengthen {opt.end}.",
-            )
+        yield Notice(
+            "run-too-short",
+            f"The run ends before one holding headway of {float(headway):.4g} minutes has passed.",
+            f"Lengthen {opt.end}.",
         )
     if arrived:
-        found += rng.period_warnings(seed, UNIFORMS_PER_PERSON * arrived)
-    return tuple(found)
+        yield from rng.period_warnings(seed, UNIFORMS_PER_PERSON * arrived)
 
 
 def expected_events(route: Route) -> float:

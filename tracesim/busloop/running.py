@@ -19,7 +19,7 @@ from tracesim.busloop.results import BusRun, BusStudy
 from tracesim.busloop.route import Route
 from tracesim.busloop.route_file import read_route
 from tracesim.errors import InputError, quote, unknown
-from tracesim.notices import Notice, opt
+from tracesim.notices import opt
 from tracesim.stats.intervals import confidence_level, estimates, paired_differences
 from tracesim.text import values
 from tracesim.variates.streams import Rng, rng_named
@@ -62,8 +62,9 @@ def bus(
     the columns `time`, `bus_1`, `bus_2`... If it is True, the run keeps them instead. In a study
     they are those of the first run. `progress` receives the share that is done, from 0 to 1.
     """
-    given = {key: value for key, value in changes.items() if value is not None}
-    route = _route(route, end).replace(**given)
+    given = {key: value for key, value in {"end": end, **changes}.items() if value is not None}
+    route = route if isinstance(route, Route) else Route() if route is None else read_route(route)
+    route = route.replace(**given)
     chosen = str(control).strip().lower()
     if chosen not in CONTROLS:
         raise unknown(opt.control, control, CONTROLS)
@@ -102,6 +103,7 @@ class _Runner:
         if timeline:
             Timeline(loop, self.route, every, kept.append if timeline is True else timeline)
         self._run(loop)
+        warnings = checks.warnings(self.route, control == "hold", self.rng, self.seed, loop.arrived)
         return BusRun(
             route=self.route,
             control=control,
@@ -110,7 +112,7 @@ class _Runner:
             rng=str(self.rng),
             metrics=loop_metrics(loop),
             stops=_stops(loop),
-            warnings=self._warnings(control == "hold", loop.arrived),
+            warnings=tuple(warnings),
             history=historian.history,
             timeline=_joined(kept) if kept else None,
         )
@@ -129,6 +131,7 @@ class _Runner:
 
         samples = {control: _samples(rows) for control, rows in metrics.items()}
         queues = {name: np.array([run[name] for run in stops]) for name in stops[0]}
+        arrived = samples["none"]["arrived"].sum()
         return BusStudy(
             route=self.route,
             control=first.control,
@@ -144,7 +147,7 @@ class _Runner:
                 estimates({name: table[:, stop] for name, table in queues.items()}, confidence)
                 for stop in range(self.route.stops)
             ),
-            warnings=self._warnings(holds=True, arrived=samples["none"]["arrived"].sum()),
+            warnings=tuple(checks.warnings(self.route, True, self.rng, self.seed, arrived)),
             first_run=first,
         )
 
@@ -162,16 +165,6 @@ class _Runner:
             if self.progress:
                 self.progress((self.done + stage / stages) / self.runs)
         self.done += 1
-
-    def _warnings(self, holds: bool, arrived: float) -> tuple[Notice, ...]:
-        return checks.warnings(self.route, holds, self.rng, self.seed, arrived)
-
-
-def _route(given: Route | str | os.PathLike[str] | None, end: float | str | None) -> Route:
-    if given is None:
-        given = Route()
-    route = given if isinstance(given, Route) else read_route(given)
-    return route if end is None else route.replace(end=end)
 
 
 def _minutes(headway: Fraction | None) -> float | None:

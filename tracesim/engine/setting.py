@@ -16,9 +16,10 @@ from tracesim.model.classes import are_numbers
 from tracesim.model.farm import NO_WAIT
 from tracesim.model.jobs import mean_of
 from tracesim.model.network import Network
+from tracesim.model.station import Station
 from tracesim.notices import opt
 from tracesim.times.ticks import Ticks, as_fraction
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.workload.blocks import BLOCK_SIZE, JobStream
 from tracesim.workload.flows import Flows, at_the_entry, flows_of, size_column
 from tracesim.workload.random_jobs import RandomWorkload
@@ -48,6 +49,11 @@ class Setting:
     def farms(self) -> tuple[Farm, ...]:
         """The farm, or each station's."""
         return self.farm.farms
+
+    @property
+    def stations(self) -> tuple[Station, ...]:
+        """There are none without a network."""
+        return self.farm.stations if isinstance(self.farm, Network) else ()
 
     @cached_property
     def is_closed(self) -> bool:

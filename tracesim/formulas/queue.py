@@ -8,7 +8,7 @@ from tracesim.arrays import Floats
 from tracesim.errors import InputError
 from tracesim.model import PREEMPTIVE, Farm
 from tracesim.model.farm import NO_WAIT
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.variates.families import Deterministic, Erlang, Hyperexponential
 from tracesim.variates.probabilities import chance_of_zero, has_exact_masses, masses
 from tracesim.workload.random_jobs import RandomWorkload

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from tracesim.engine.setting import Setting
 from tracesim.formulas import Theory
 from tracesim.model import Farm
-from tracesim.model.network import Network
 from tracesim.report.words.quantities import Value, mean_of
 
 NO_LOAD = 1e-7  # a plain delay's
@@ -45,8 +44,7 @@ class Case(NamedTuple):
     @property
     def has_overlaps(self) -> bool:
         """Whether some calls are made at once."""
-        stations = getattr(self.setting.farm, "stations", ())
-        return any(group[1:] for one in stations for group in one.calls)
+        return any(group[1:] for one in self.setting.stations for group in one.calls)
 
     @property
     def has_retries(self) -> bool:
@@ -59,16 +57,15 @@ class Case(NamedTuple):
 
     def uses(self) -> list[StationUse]:
         """There are none without a network."""
-        setting, network = self.setting, self.setting.farm
-        if not isinstance(network, Network) or not self.stations:
+        if not self.stations:
             return []
+        setting = self.setting
         flows, loads, uses = setting.flows.stations, setting.loads, []
         if setting.is_closed and self.mean("completed"):  # users set their own pace
             rate = self.mean("throughput") * self.mean("arrived") / self.mean("completed")
             loads = [rate * flow.load for flow in flows]
-        for station, farm, flow, load in zip(
-            network.stations, setting.farms, flows, loads, strict=True
-        ):
+        described = zip(setting.stations, setting.farms, flows, loads, strict=True)
+        for station, farm, flow, load in described:
             own = self.stations[station.name]
             arrived, response, wait = (
                 _or_zero(own.get(key, 0.0)) for key in ("arrived", "mean_response", "mean_wait")
@@ -77,14 +74,13 @@ class Case(NamedTuple):
             service = flow.demand / (flow.visits or 1) if station.calls else response - wait
             # Retries add visits, and a station that turns jobs away spares those behind it.
             actual = load if self.is_smooth else load * visits / (flow.visits or 1)
-            uses.append(
-                StationUse(station.name, farm, own, actual, visits, visits * service, visits * wait)
-            )
-        return self._with_slowdown(uses, network)
+            times = visits * service, visits * wait
+            uses.append(StationUse(station.name, farm, own, actual, visits, *times))
+        return self._with_slowdown(uses)
 
-    def _with_slowdown(self, uses: list[StationUse], network: Network) -> list[StationUse]:
+    def _with_slowdown(self, uses: list[StationUse]) -> list[StationUse]:
         """A caller's own service is known only by its sizes, but shared cores stretch it."""
-        pairs = zip(uses, network.stations, strict=True)
+        pairs = zip(uses, self.setting.stations, strict=True)
         slowed = {use.name: use.service for use, one in pairs if one.calls and use.farm.cores}
         rest = self.mean("mean_response") - sum(use.service + use.wait for use in uses)
         if self.has_overlaps or not (self.is_smooth and rest > 0 and any(slowed.values())):
@@ -116,7 +112,7 @@ def case_of(part: Any) -> Case:
 def cases_of(result: Any) -> list[Case]:
     """A tuning is about its choice, and a comparison about its baseline and then its model."""
     if hasattr(result, "closest"):
-        parts = [result.alternative or result.best or result.closest]
+        parts = [result.advised]
     elif hasattr(result, "row"):
         parts = [*filter(None, [result.row.baseline]), result.row]
     else:

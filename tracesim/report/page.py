@@ -3,7 +3,6 @@
 import base64
 import io
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -16,11 +15,9 @@ from tracesim.report.figures.canvas.sheet import Drawing, framed, house_style, s
 from tracesim.report.figures.choice import catalogue
 from tracesim.report.summaries import summarize
 from tracesim.report.summaries.metric_tables import metric_tables
+from tracesim.report.views import Metrics
 from tracesim.report.words.goals import plainly
-from tracesim.report.words.passing_on import (
-    command_without_folders,
-    folder_remover,
-)
+from tracesim.report.words.passing_on import command_without_folders, folder_remover
 from tracesim.report.words.quantities import metric_label
 from tracesim.study.questions.description import Description
 from tracesim.study.questions.results import FarmResult
@@ -42,7 +39,7 @@ def write_report(
     *,
     title: str | None = None,
     command: str | None = None,
-    metric: str | Sequence[str] | None = None,
+    metric: Metrics = None,
 ) -> None:
     """Write the answer, the model, the tables and all figures to an .html file.
 
@@ -55,17 +52,13 @@ def write_report(
 
 
 def fill_report(
-    draft: Draft,
-    result: object,
-    *,
-    title: str | None = None,
-    command: str | None = None,
-    metric: str | Sequence[str] | None = None,
+    draft: Draft, result: object, *, title: str | None, command: str | None, metric: Metrics
 ) -> None:
     with house_style(_FIGURE_WIDTH):
         pictures = [_picture(draw()) for draw in catalogue(result, metric).values()]
     bare = folder_remover(result)
     unit = getattr(getattr(result, "workload", None), "time_unit", None)
+    warnings = getattr(result, "warnings", ())
     summary = summarize(result, metric, for_page=True)
     templates = Environment(
         loader=PackageLoader("tracesim.report"),
@@ -78,9 +71,7 @@ def fill_report(
     page = templates.get_template("page.html").render(
         title=str(title or "").strip() or summary.title,
         summary=summary,
-        warnings=[
-            bare(plainly(text, unit, for_page=True)) for text in getattr(result, "warnings", ())
-        ],
+        warnings=[bare(plainly(text, unit, for_page=True)) for text in warnings],
         explains_setups=isinstance(result, FarmResult),
         pictures=pictures,
         details=metric_tables(result),
@@ -115,7 +106,5 @@ def _seed(result: object) -> str:
     is_replay |= isinstance(result, Description) and not result.workload.is_random
     if is_replay or isinstance(result, Theory | TheorySweep):
         return "None is needed: the jobs are not drawn at random."
-    source = vars(
-        result.workload.options if isinstance(result, FarmResult | Description) else result
-    )
-    return f"{source['seed']}, with the generator {source['rng']}"
+    source = result.workload.options if isinstance(result, FarmResult | Description) else result
+    return f"{vars(source)['seed']}, with the generator {vars(source)['rng']}"

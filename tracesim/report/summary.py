@@ -1,8 +1,9 @@
 """A result in words and small tables. The terminal and the HTML page both show this."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from tracesim.stats.intervals import Estimate
 
@@ -20,6 +21,11 @@ class Table:
     highlight: int | None = None  # the row that is the answer
     note: str = ""
     hint: str = ""  # about flags, which only the terminal shows
+
+    @classmethod
+    def of(cls, title: str, columns: Mapping[str, Sequence[str]], *rest: Any, **named: Any) -> Self:
+        """From columns by their headings."""
+        return cls(title, list(columns), list(zip(*columns.values(), strict=True)), *rest, **named)
 
     def titled(self, title: str) -> "Table":
         return replace(self, title=title)

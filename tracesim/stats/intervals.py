@@ -32,6 +32,9 @@ class Estimate(NamedTuple):
             return Estimate(self.mean, max(self.low, least), min(self.high, most))
         return self
 
+    def negated(self) -> "Estimate":
+        return Estimate(-self.mean, -self.high, -self.low)
+
     def __format__(self, spec: str) -> str:
         """As in f"{estimate:.2f}": `4.04 ± 0.02`, or `0.00 (0.00 to 0.03)` if it is lopsided."""
         if not spec:
@@ -56,6 +59,10 @@ def estimate_columns(name: str, column: Sequence[Estimate]) -> dict[str, list[fl
     """Estimates as three columns of a table: the means, and the ends of their intervals."""
     means, lows, highs = map(list, zip(*column, strict=True))
     return {name: means, f"{name}_low": lows, f"{name}_high": highs}
+
+
+def as_dicts(by_metric: Mapping[str, Estimate]) -> dict[str, dict[str, float]]:
+    return {name: estimate.to_dict() for name, estimate in by_metric.items()}
 
 
 def confidence_level(value: object) -> float:

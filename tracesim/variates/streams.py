@@ -11,8 +11,8 @@ from tracesim.arrays import Floats
 from tracesim.errors import InputError, unknown
 from tracesim.notices import Notice, opt
 from tracesim.text import values
+from tracesim.variates.base import Distribution
 from tracesim.variates.congruential import Congruence, CongruentialStream
-from tracesim.variates.distributions import Distribution
 from tracesim.variates.pcg import Pcg64
 
 _CONGRUENCES = {"lcg": Congruence(25173, 13849, 65536), "mcg": Congruence(16807, 0, 2**31 - 1)}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tracesim.arrays import Floats
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 
 BLOCK_SIZE = 1 << 14  # small enough for a block's arrays to stay in the processor's cache
 # A random run's clock is set back after so many jobs. No block crosses such a point, so rounding

@@ -18,7 +18,7 @@ from tracesim.model.words import checking_keywords
 from tracesim.notices import opt
 from tracesim.text.rates import Rate
 from tracesim.times.ticks import as_fraction, common_scale, in_ticks
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.variates.families import Exponential
 from tracesim.variates.streams import Sampler
 from tracesim.workload.blocks import BLOCK_SIZE, REWIND_EVERY, Block, JobStream, Scaler
@@ -42,7 +42,8 @@ class RandomWorkload(RandomOptions):
     """
 
     is_random = draws_sizes = True
-    clock = block = None
+    is_log = has_users = False
+    clock = block = logged = None
     start = Fraction(0)
 
     if TYPE_CHECKING:  # what is given may still be text

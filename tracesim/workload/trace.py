@@ -23,7 +23,8 @@ from tracesim.text import values
 from tracesim.times.clock import Clock
 from tracesim.times.columns import as_times, clock_of, is_column
 from tracesim.times.ticks import Ticks, as_fraction, common_scale, rescaled
-from tracesim.variates.distributions import Distribution, distribution
+from tracesim.variates.base import Distribution
+from tracesim.variates.distributions import distribution
 from tracesim.variates.streams import Purpose, Rng, Sampler, own_stream
 from tracesim.workload import variations
 from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream, Scaler

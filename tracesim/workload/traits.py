@@ -17,7 +17,7 @@ from tracesim.model.classes import are_numbers, class_named
 from tracesim.model.jobs import JobOptions
 from tracesim.notices import opt
 from tracesim.times.ticks import Ticks, as_fraction, rescaled
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.variates.streams import Purpose, own_stream, own_variates
 from tracesim.workload.blocks import Block, Scaler
 

@@ -19,7 +19,7 @@ from tracesim.engine.setting import Setting
 from tracesim.model.network import Network
 from tracesim.model.station import Station
 from tracesim.times.ticks import in_ticks, rescaled
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.variates.streams import Purpose, own_stream
 from tracesim.variates.tables import VariateTable, choice_table, table_of
 from tracesim.workload.blocks import JobStream

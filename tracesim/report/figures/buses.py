@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 
 from tracesim.busloop import BusRun, BusStudy
 from tracesim.report.figures.canvas.palette import BLUE, GREY, INK, LINES, ORANGE, RAMP
-from tracesim.report.figures.canvas.scales import Amounts, from_zero, label, level
+from tracesim.report.figures.canvas.scales import Amounts, from_zero, label
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.summaries.buses import LABELS
+from tracesim.report.summaries.margins import level
 
 _MOST_LINES = 50  # laps of all buses, in axes as wide as the figure
 _MOST_BUSES = 100
@@ -133,7 +134,5 @@ def _draw_holding(study: BusStudy) -> Drawing:
         axes.grid(False, axis="x")
         from_zero(axes)
         label(axes.yaxis, LABELS[name], ticks=5)
-    note = (
-        f"Whiskers are {level(study.confidence)} confidence intervals. Both carry the same people."
-    )
-    return Drawing(figure, "What holding changes", note)
+    note = f"Whiskers are {level(study.confidence)} confidence intervals."
+    return Drawing(figure, "What holding changes", f"{note} Both carry the same people.")

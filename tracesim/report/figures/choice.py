@@ -65,9 +65,7 @@ def chosen(result: object, metric: Metrics, figure: str | None, scale: str | Non
     drawing = found[name]()
     if scale == "log" and not drawing.amounts:
         others = ", ".join(one for one in found if one != name)
-        advice = (
-            f"Leave it out, or choose with {opt.figure}: {others}." if others else "Leave it out."
-        )
+        advice = f"Leave it out{f', or choose with {opt.figure}: {others}' * bool(others)}."
         raise InputError(f"{opt.scale}: the figure {name} has no axis for a log scale.", advice)
     if scale:
         for amounts in drawing.amounts:

@@ -51,9 +51,8 @@ def _draw_load(log: Description) -> Drawing:
     else:
         draw_band(arrivals, periods, 0 * counts, counts, color=BLUE, lw=0)
     from_zero(arrivals)
-    counted = Amounts(
-        arrivals.yaxis, f"Arrivals in {exact_time(log.by, unit)}", whole=True, ticks=5
-    )
+    period = exact_time(log.by, unit)
+    counted = Amounts(arrivals.yaxis, f"Arrivals in {period}", whole=True, ticks=5)
 
     stretches, edges = log.stretches, log.edges
     peaks = stretches.peak.astype(np.float64)

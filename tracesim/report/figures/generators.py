@@ -8,7 +8,7 @@ from tracesim.report.figures.canvas.palette import INK, SKY
 from tracesim.report.figures.canvas.scales import Amounts, from_zero, label
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank, legible
 from tracesim.study.questions.generator_check import DistCheck
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.variates.families import Poisson
 from tracesim.variates.probabilities import DISCRETE, cdf, masses
 
@@ -43,9 +43,8 @@ def draw_generator_check(check: DistCheck) -> Drawing:
         _draw_histogram(histogram, source, variates, _edges(check, low, high, is_heavy))
     from_zero(histogram)
 
-    places = np.union1d(
-        (np.geomspace if is_heavy else np.linspace)(low, high, _POINTS), values[:_POINTS]
-    )
+    spaced = np.geomspace if is_heavy else np.linspace
+    places = np.union1d(spaced(low, high, _POINTS), values[:_POINTS])
     exact = np.where(places < 0, 0.0, cdf(source, np.maximum(places, 0)))
     joining = "steps-post" if isinstance(source, DISCRETE) else "default"
     function.plot(places, _share_up_to(variates, places), c=SKY, linewidth=3.5, drawstyle=joining)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,6 +16,7 @@ from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank, legi
 from tracesim.report.figures.canvas.steps import draw_band
 from tracesim.report.words.claims import joined
 from tracesim.report.words.settings import setting_in_words
+from tracesim.study.questions.theories import TheoryRow
 from tracesim.study.replications.rows import Row
 
 _MOST_BARS = 60
@@ -23,15 +24,7 @@ _MOST_STEPS = 500
 _LEFT_OUT = 5e-4  # of the time, at each end of a long distribution
 
 
-class Solved(Protocol):
-    """A setting of a study, or of theory alone."""
-
-    @property
-    def parameters(self) -> dict[str, Any]: ...
-    @property
-    def state_probabilities(self) -> Floats | None: ...
-    @property
-    def theory(self) -> Theory | None: ...
+Solved = Row | TheoryRow  # a setting of a study, or of theory alone
 
 
 def draw_states(simulated: Floats | None, exact: Floats | None) -> Drawing:
@@ -57,11 +50,8 @@ def overlaid_states(rows: Sequence[Solved], time_unit: str | None = None) -> Cat
     """There is no such figure where the lines would be too many to tell apart."""
     if len(rows) > len(LINES):
         return {}
-    known = [
-        (row, shares)
-        for row in rows
-        if (shares := row.state_probabilities) is not None and len(shares)
-    ]
+    pairs = ((row, row.state_probabilities) for row in rows)
+    known = [(row, shares) for row, shares in pairs if shares is not None and len(shares)]
     return {"states": partial(_draw_overlaid, known, len(rows), time_unit)} if known else {}
 
 
@@ -102,9 +92,8 @@ class _States:
     def shown(self, shares: Floats) -> Floats:
         count = self._width * len(self.middles)
         part = shares[self._first : self._first + count]
-        return np.asarray(
-            np.pad(part, (0, count - len(part))).reshape(-1, self._width).mean(axis=1)
-        )
+        whole = np.pad(part, (0, count - len(part)))
+        return np.asarray(whole.reshape(-1, self._width).mean(axis=1))
 
     def drawing(self, figure: Figure, title: str, note: str = "") -> Drawing:
         (axes,) = figure.axes
@@ -112,10 +101,8 @@ class _States:
         axes.grid(False, axis="x")
         label(axes.xaxis, "Jobs in system", whole=True)
         notes = [note, f"Each step is the mean of {self._width:,} states." * (self._width > 1)]
-        if self._outside > 1e-9:
-            notes.append(
-                f"The states that are not shown take {100 * self._outside:.2g}% of the time."
-            )
+        outside = f"The states that are not shown take {100 * self._outside:.2g}% of the time."
+        notes.append(outside * bool(self._outside > 1e-9))
         amounts = Amounts(axes.yaxis, "Share of time").labelled()
         return Drawing(figure, title, joined(*notes), [amounts])
 

@@ -9,7 +9,7 @@ import numpy as np
 from tracesim.formulas import Theory, theory_or_none
 from tracesim.report.figures.canvas.measures import measure_axis, measure_name, unserved_note
 from tracesim.report.figures.canvas.palette import BLUE, INK, RED
-from tracesim.report.figures.canvas.scales import from_zero, label, say_instead
+from tracesim.report.figures.canvas.scales import from_zero, label, name_rows, say_instead
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank, legible
 from tracesim.report.figures.steady_states import draw_states, overlaid_states
 from tracesim.report.figures.studies.arrangement import Arrangement, fit_wide_range
@@ -114,9 +114,7 @@ def _draw_loads(theory: Theory) -> Drawing:
     lengths = [min(loads[name], 1e6) for name in names]
     axes.barh(range(len(names)), lengths, 0.7, color=[RED if x >= 1 else BLUE for x in lengths])
     axes.axvline(1, color=INK, linestyle="--", lw=1)
-    axes.set_yticks(range(len(names)), [legible(name, 22) for name in names], color=INK)
-    axes.set_ylim(len(names) - 0.5, -0.5)
-    axes.grid(False, axis="y")
+    name_rows(axes, [legible(name, 22) for name in names])
     label(axes.xaxis, "Load (share of what the servers can do)")
     is_bound = bool(theory.workload.users and not theory.metrics)
     note = joined(

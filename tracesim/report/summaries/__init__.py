@@ -25,7 +25,6 @@ def summarize(result: object, metric: views.Metrics = None, *, for_page: bool = 
         summary = replace(summary, tables=[*tables[:at], *stations, *tables[at:]])
     if (log := log_behind(result)) and not isinstance(result, Run):  # whose own table has them
         main, *others = summary.tables
-        return replace(
-            summary, tables=[main, logged_table(result, log, for_page=for_page), *others]
-        )
+        logged = logged_table(result, log, for_page=for_page)
+        return replace(summary, tables=[main, logged, *others])
     return summary

@@ -48,7 +48,7 @@ def class_tables_of(
     exact = [theory.exact(class_scope(name) + "mean_wait") for name in names] if theory else []
     if any(exact):
         columns["Mean wait in theory"] = [cells("mean_wait", wait) for wait in exact]
-    return [Table("By class", list(columns), list(zip(*columns.values(), strict=True)), labels)]
+    return [Table.of("By class", columns, labels)]
 
 
 def period_tables(

@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from tracesim.busloop.holding import equilibrium_headway
 from tracesim.busloop.results import BusRun, BusStudy
 from tracesim.notices import opt
+from tracesim.report.summaries.margins import level
 from tracesim.report.summary import Summary, Table, counted, figure, with_margin
+from tracesim.report.words.claims import joined
+from tracesim.report.words.quantities import mean_of
 from tracesim.stats.intervals import Estimate
 from tracesim.text.values import plain
 
@@ -35,9 +38,9 @@ def summarize_bus(result: BusRun | BusStudy) -> Summary:
     else:
         rows = [(LABELS[name], figure(value)) for name, value in result.metrics.items()]
         metrics = Table("Service", ("Metric", "Value"), rows, note=_HEADWAY_NOTE)
-    answer = " ".join(filter(None, sentences))
+
     hint = _advice(result) if isinstance(result, BusRun) else ""
-    return Summary("Bus loop", answer, _model(result), (metrics, _stops(result)), hint)
+    return Summary("Bus loop", joined(*sentences), _model(result), (metrics, _stops(result)), hint)
 
 
 def _verdict(result: BusRun | BusStudy) -> str:
@@ -50,7 +53,7 @@ def _verdict(result: BusRun | BusStudy) -> str:
 
 def _wait(result: BusRun | BusStudy) -> str:
     wait = result.metrics["mean_wait"]
-    if math.isnan(wait.mean if isinstance(wait, Estimate) else wait):
+    if math.isnan(mean_of(wait)):
         return "Nobody boarded."
     growing = ", and the queues grow without end" if result.route.load >= 1 else ""
     return f"The mean wait was {_shown(wait)} minutes{growing}."
@@ -58,9 +61,7 @@ def _wait(result: BusRun | BusStudy) -> str:
 
 def _advice(run: BusRun) -> str:
     could_help = run.control == "none" and run.route.load < 1
-    return (
-        f"Try {opt.control('hold')}." if could_help and run.spacing in ("uneven", "bunched") else ""
-    )
+    return f"Try {opt.control('hold')}." * (could_help and run.spacing in ("uneven", "bunched"))
 
 
 def _effect_of_holding(study: BusStudy) -> str:
@@ -70,7 +71,7 @@ def _effect_of_holding(study: BusStudy) -> str:
     if saved.low > 0:
         return f"Against no control, holding shortens the wait by {with_margin(saved)} minutes."
     if saved.high < 0:
-        lost = Estimate(-saved.mean, -saved.high, -saved.low)
+        lost = saved.negated()
         return f"Against no control, holding lengthens the wait by {with_margin(lost)} minutes."
     return "Holding makes no clear difference to the wait."
 
@@ -81,13 +82,10 @@ def _model(result: BusRun | BusStudy) -> list[tuple[str, str]]:
     length = f"{plain(route.end)} min, seed {result.seed}, {result.rng}"
     if isinstance(result, BusStudy):
         length = f"{counted(result.replications, 'replication')} of {length}"
+    people = f"{plain(route.arrival_rate)} a minute at each stop, {route.board * 60:.6g} s to board"
     return [
         ("Route", f"{counted(route.stops, 'stop')} {plain(route.drive)} min apart, {buses}"),
-        (
-            "People",
-            f"{plain(route.arrival_rate)} a minute at each stop, {route.board * 60:.6g} s to board "
-            f"(load {float(route.load):.3g})",
-        ),
+        ("People", f"{people} (load {float(route.load):.3g})"),
         ("Control", _control(result)),
         ("Run", length),
     ]
@@ -104,7 +102,7 @@ def _control(result: BusRun | BusStudy) -> str:
 def _comparison(study: BusStudy) -> Table:
     columns = (study.by_control["none"], study.by_control["hold"], study.improvement)
     return Table(
-        f"Service, with {study.confidence * 100:.6g}% confidence intervals",
+        f"Service, with {level(study.confidence)} confidence intervals",
         ("Metric", "No control", "Hold", "None minus hold"),
         [(LABELS[name], *(with_margin(one[name]) for one in columns)) for name in study.metrics],
         note=f"{_HEADWAY_NOTE} Both controls carry the same passengers.",

@@ -11,7 +11,7 @@ from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
 from tracesim.report.words.quantities import exact_time, rough_time
 from tracesim.study.questions.description import FEWEST_TO_FIT, Description, Sample
 from tracesim.text.values import plain
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.workload.counts import CountedTrace
 
 _MOST_PERIODS = 50
@@ -141,14 +141,10 @@ def _periods(log: Description) -> Table:
         )
     if len(log.periods) > 1 and not math.isclose(len(log.periods) * log.by, log.span, rel_tol=1e-3):
         note += "The log may cover only a part of the first period and of the last."
+    names = ("mean_size", "mean_in_service", "peak_in_service")
     rows = [
-        (
-            start,
-            f"{period.metrics['arrived']:,.0f}",
-            *map(figure, (period.metrics["mean_size"], period.metrics["mean_in_service"])),
-            figure(period.metrics["peak_in_service"]),
-        )
-        for start, period in zip(_starts(periods, log), periods, strict=True)
+        (start, f"{one.metrics['arrived']:,.0f}", *(figure(one.metrics[name]) for name in names))
+        for start, one in zip(_starts(periods, log), periods, strict=True)
     ]
     return Table(
         f"Periods of {exact_time(log.by, log.workload.time_unit)}",
@@ -170,9 +166,8 @@ def _moments(log: Description) -> Table:
         [label, *(figure(sample.moments[name]) for sample in columns.values())]
         for name, label in _MOMENTS.items()
     ]
-    return Table(
-        "Gaps between arrivals, and sizes" if log.gap_sample else "Sizes", ["", *columns], rows
-    )
+    title = "Gaps between arrivals, and sizes" if log.gap_sample else "Sizes"
+    return Table(title, ["", *columns], rows)
 
 
 def _classes(log: Description) -> list[Table]:

@@ -10,20 +10,15 @@ _LEVEL = 0.01
 
 def summarize_dist(check: DistCheck) -> Summary:
     sample, theory, test = check.sample, check.theory, check.test
-    moments = Table(
-        "Sample and theory",
-        ("Moment", "Sample", "Theory", "Difference"),
-        [
-            _compared("Mean", sample.mean, theory.mean),
-            _compared("Variance", sample.variance, theory.variance),
-        ],
-        note="A sample cannot settle on an infinite moment." if theory.variance == math.inf else "",
-    )
-    fit = Table(
-        "Goodness of fit",
-        ("Test", "Statistic", "p-value"),
-        [(test.name, figure(test.statistic), figure(test.p_value))],
-    )
+    headings = ("Moment", "Sample", "Theory", "Difference")
+    rows = [
+        _compared("Mean", sample.mean, theory.mean),
+        _compared("Variance", sample.variance, theory.variance),
+    ]
+    note = "A sample cannot settle on an infinite moment." if theory.variance == math.inf else ""
+    moments = Table("Sample and theory", headings, rows, note=note)
+    outcome = (test.name, figure(test.statistic), figure(test.p_value))
+    fit = Table("Goodness of fit", ("Test", "Statistic", "p-value"), [outcome])
     model = [
         ("Distribution", check.distribution.short()),
         ("Sample", f"{counted(check.n, 'variate')}, seed {check.seed}, {check.rng}"),

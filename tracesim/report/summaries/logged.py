@@ -28,7 +28,7 @@ def predictions(result: Any) -> dict[str, "Row"]:
     """By name, the settings of a study that are worth setting beside the log."""
     unit = result.workload.time_unit
     if hasattr(result, "closest"):
-        rows = [result.alternative or result.best or result.closest]
+        rows = [result.advised]
     else:  # a sweep, a study or a comparison; anything else predicts nothing
         rows = getattr(result, "rows", [getattr(result, one, None) for one in ("row", "baseline")])
     named = {

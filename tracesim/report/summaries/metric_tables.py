@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from tracesim.formulas import Theory
 from tracesim.metrics import METRICS
+from tracesim.report.summaries.margins import margin_note
 from tracesim.report.summaries.model_lines import shows_power
 from tracesim.report.summaries.remarks import CLIENT_METRICS, client_metrics
-from tracesim.report.summaries.studies import margin_note
 from tracesim.report.summary import Table
 from tracesim.report.words.quantities import Cells
 from tracesim.report.words.settings import is_long, parameter_columns, setting_in_words
@@ -36,7 +36,7 @@ def metric_tables(result: object) -> list[Table]:
         case Warmup():
             lengths = {"This run": result.metrics, "Twice as long": result.doubled}
             return [_by_metric(_TITLE, lengths, result, margin_note(result))]
-        case Tuning() if chosen := result.alternative or result.best or result.closest:
+        case Tuning(advised=chosen):
             setting = setting_in_words(chosen.parameters, result.workload.time_unit)
             setting = "that setting" if is_long(chosen.parameters) else setting
             return [_of_row(f"{_TITLE}, for {setting}", chosen, result)]
@@ -86,4 +86,4 @@ def _by_setting(title: str, sweep: Sweep, names: Sequence[str]) -> Table:
     labels, cells = len(columns), Cells(unit, for_page=True)
     for name in names:
         columns[cells.heading(name)] = [cells(name, row.metrics.get(name)) for row in sweep.rows]
-    return Table(title, list(columns), list(zip(*columns.values(), strict=True)), labels)
+    return Table.of(title, columns, labels)

@@ -15,7 +15,7 @@ from tracesim.model.station import Station, same_name
 from tracesim.model.words import AT_SPEED_1
 from tracesim.notices import written
 from tracesim.report.summary import counted
-from tracesim.report.words.quantities import exact_time, rough_time
+from tracesim.report.words.quantities import Cells, exact_time, rough_time
 from tracesim.report.words.routes import calls_in_words, next_in_words
 from tracesim.report.words.settings import DISCIPLINE_WORDS, shown
 from tracesim.study.choices.parameters import option_name
@@ -31,32 +31,29 @@ _LONGEST_SCHEDULE = 24  # entries
 _MOST_STATIONS = 30
 
 
-def model_lines(
-    result: FarmResult, varied: Collection[str] = (), *, for_page: bool = False
-) -> Lines:
+def model_lines(result: FarmResult, cells: Cells, varied: Collection[str] = ()) -> Lines:
     """`varied` are the parameters that have no single value."""
-    lines = [
-        *farm_lines(result.farm, result.workload.time_unit, varied, for_page=for_page),
-        *job_lines(result.farm, result.workload, varied, for_page=for_page),
-    ]
+    lines = _farm_lines(result.farm, cells, varied)
+    lines += _job_lines(result.farm, result.workload, cells, varied)
     run = _run(result, varied)
     return [*lines, ("Run", run)] if run else lines
 
 
-def is_log(workload: Workload) -> bool:
-    return isinstance(workload, Trace) and workload.source.is_log
+def lines_of_theory(farm: Farm, workload: Workload, varied: Collection[str] = ()) -> Lines:
+    jobs = _job_lines(farm, workload, Cells(workload.time_unit), varied)
+    return [*_farm_lines(farm, Cells(None), varied), *jobs]
 
 
 def shows_power(result: FarmResult) -> bool:
     """The default watts are the course's, and say nothing of the servers behind a log."""
     if any(_has_own_power(farm) for one in result.settings for farm in one.farms):
         return True
-    return not (is_log(result.workload) or isinstance(result.farm, Network))
+    return not (result.workload.is_log or isinstance(result.farm, Network))
 
 
-def farm_without(farm: Farm, time_unit: str | None, *names: str, for_page: bool) -> str:
+def farm_without(farm: Farm, cells: Cells, *names: str) -> str:
     """The farm's line, without the parameters that a result shows in its own way."""
-    phrases = _farm_phrases(farm, time_unit, (), for_page)
+    phrases = _farm_phrases(farm, cells, ())
     return _joined({name: text for name, text in phrases.items() if name not in names}, ())
 
 
@@ -65,62 +62,54 @@ def _has_own_power(farm: Farm) -> bool:
     return farm.power is not Farm.power
 
 
-def farm_lines(
-    farm: Farm, time_unit: str | None, varied: Collection[str] = (), *, for_page: bool = False
-) -> Lines:
+def _farm_lines(farm: Farm, cells: Cells, varied: Collection[str]) -> Lines:
     if isinstance(farm, Network):
-        lines = _network_lines(farm, time_unit, varied, for_page)
+        lines = _network_lines(farm, cells, varied)
     else:
-        lines = [("Farm", _joined(_farm_phrases(farm, time_unit, varied, for_page), varied))]
+        lines = [("Farm", _joined(_farm_phrases(farm, cells, varied), varied))]
     if farm.price is not None:
-        lines.append(("Price", _joined({"price": _price(farm.price, time_unit)}, varied)))
+        lines.append(("Price", _joined({"price": _price(farm.price, cells.time_unit)}, varied)))
     if _has_own_power(farm) or any(name.startswith("power.") for name in varied):
         watts = {f"power.{state}": f"{state} {plain(w)} W" for state, w in vars(farm.power).items()}
         lines.append(("Power", _joined(watts, varied)))
     return lines
 
 
-def _farm_phrases(
-    farm: Farm, time_unit: str | None, varied: Collection[str], for_page: bool
-) -> dict[str, str]:
+def _farm_phrases(farm: Farm, cells: Cells, varied: Collection[str]) -> dict[str, str]:
     unused = [*ON_DEMAND * bool(farm.controller), *["servers"] * ("speeds" in varied)]
-    return _phrases(farm, time_unit, varied, for_page, unused)
+    return _phrases(farm, cells, varied, unused)
 
 
-def _network_lines(
-    network: Network, time_unit: str | None, varied: Collection[str], for_page: bool
-) -> Lines:
+def _network_lines(network: Network, cells: Cells, varied: Collection[str]) -> Lines:
     if "network" in varied:
         return [("Network", "varied")]
     stations = network.stations
     whole = counted(len(stations), "station") + (f" from {network.file}" if network.file else "")
-    within = _phrases(network, time_unit, varied, for_page)["within"]
+    within = _phrases(network, cells, varied)["within"]
     parts = {"": f"{whole}, entered at {network.entry.name}", "within": within}
     lines = [("Network", _joined(parts, varied))]
     for station in stations[:_MOST_STATIONS]:
         keys = (name.partition(".") for name in varied)
         own = [key for name, _, key in keys if key and same_name(name, station.name)]
-        lines.append(("Station", f"{station.name}: {_station(station, time_unit, own, for_page)}"))
+        lines.append(("Station", f"{station.name}: {_station(station, cells, own)}"))
     more = len(stations) - _MOST_STATIONS
     return [*lines, ("Station", f"and {more:,} more")] if more > 0 else lines
 
 
-def _station(
-    station: Station, time_unit: str | None, varied: Collection[str], for_page: bool
-) -> str:
+def _station(station: Station, cells: Cells, varied: Collection[str]) -> str:
     """Only what is not the default, as there may be many."""
     farm, declared = station.farm, parameters_of(Farm)
     parts = {
         name: text * (name == "servers" or getattr(farm, name) != declared[name].default)
-        for name, text in _farm_phrases(farm, time_unit, varied, for_page).items()
+        for name, text in _farm_phrases(farm, cells, varied).items()
     }
     column = station.service_column and f"from the column {station.service_column}"
     sizes = column or (station.service and shown(station.service))
+    of_sizes = "service_column" if "service_column" in varied else "service"
     parts |= {
-        "price": "" if farm.price is None else f"price {_price(farm.price, time_unit)}",
+        "price": "" if farm.price is None else f"price {_price(farm.price, cells.time_unit)}",
         "patience": "" if station.patience is None else f"patience {shown(station.patience)}",
-        "service_column" if "service_column" in varied else "service": f"sizes {sizes}"
-        * bool(sizes),
+        of_sizes: f"sizes {sizes}" * bool(sizes),
         "calls": calls_in_words(station),
         "next": next_in_words(station),
     }
@@ -140,14 +129,10 @@ def _price(price: float, time_unit: str | None) -> str:
 
 
 def _phrases(
-    owner: Farm | JobOptions,
-    time_unit: str | None,
-    varied: Collection[str],
-    for_page: bool,
-    unused: Collection[str] = (),
+    owner: Farm | JobOptions, cells: Cells, varied: Collection[str], unused: Collection[str] = ()
 ) -> dict[str, str]:
     """Each parameter's phrase, by name. It is empty where it goes without saying."""
-    phrases = {}
+    phrases, (time_unit, for_page) = {}, cells
     for name, one in parameters_of(owner).items():
         if one.phrase and name not in unused:
             value = getattr(owner, name)
@@ -175,9 +160,7 @@ def _schedule(schedule: Schedule) -> str:
     return f"{schedule.file} ({min(schedule.servers):,} to {max(schedule.servers):,} servers)"
 
 
-def job_lines(
-    farm: Farm, workload: Workload, varied: Collection[str] = (), *, for_page: bool = False
-) -> Lines:
+def _job_lines(farm: Farm, workload: Workload, cells: Cells, varied: Collection[str]) -> Lines:
     def changes(*prefixes: str) -> bool:
         return any(name.startswith(prefixes) for name in varied)
 
@@ -189,21 +172,20 @@ def job_lines(
         "load", "arrival", "service", "servers", "slots", "speed", "traffic", "class", "cores"
     )
     # A network has a load at each station, and users who wait for answers set their own.
-    is_closed = workload.options.users or "users" in varied or getattr(workload, "has_users", False)
+    is_closed = workload.options.users or "users" in varied or workload.has_users
     load_varies |= bool(is_closed or isinstance(farm, Network) or farm.is_unlimited)
     load_line = [] if load_varies or math.isnan(load) else [("Load", f"{load:.4g}")]
     if load_line and farm.speeds and farm.balance in ("round-robin", "random"):
         slowest = load * sum(farm.speeds) / farm.servers / min(farm.speeds)
-        load_line = [
-            ("Load", f"{load:.4g}" + f", and {slowest:.4g} on the slowest" * (slowest > load))
-        ]
+        on_it = f", and {slowest:.4g} on the slowest" * (slowest > load)
+        load_line = [("Load", f"{load:.4g}{on_it}")]
     sizes = [("Sizes", drawn(workload.service, changes("service")))] if workload.draws_sizes else []
-    phrases = _phrases(workload.options, workload.time_unit, varied, for_page)
+    phrases = _phrases(workload.options, cells, varied)
     if isinstance(farm, Network):  # whose first station's line has its own
         sizes *= not (farm.entry.service or farm.entry.service_column or "network" in varied)
         phrases["patience"] *= farm.entry.patience is None
     clients = {name: phrases.pop(name) for name in parameters_of(ClientOptions)}
-    if getattr(workload, "has_users", False):
+    if workload.has_users:
         clients["users"] = "the log's own users, who each wait for an answer"
     texts = {"With": _joined(phrases, varied), "Clients": _joined(clients, varied)}
     sizes += [(label, text) for label, text in texts.items() if text]

@@ -57,9 +57,8 @@ def across_settings(sweep: object) -> str:
         knee = (mean_of(clients.think) + flows.least_response) / flows.load
         most = amount("throughput", 1 / flows.load, setting.workload.time_unit)
         users = counted(max(round(knee), 1), "user")
-        said.append(
-            f"The servers can do at most {most}. Beyond about {users}, more mainly add waiting."
-        )
+        said.append(f"The servers can do at most {most}.")
+        said.append(f"Beyond about {users}, more mainly add waiting.")
     return joined(*said)
 
 
@@ -74,12 +73,9 @@ def _retries(case: Case) -> str:
     if case.mean("p_storm") > 0:  # these would only tell when the run was stopped
         return ""
     times = f"{attempts:,.2f}" if attempts >= 1.005 else "just over 1"
-    return sentence(
-        [
-            f"a request takes {times} attempts on average" * (attempts > 1),
-            f"{percent(wasted)} of the servers' work goes to attempts that time out" * (wasted > 0),
-        ]
-    )
+    sent = f"a request takes {times} attempts on average"
+    waste = f"{percent(wasted)} of the servers' work goes to attempts that time out"
+    return sentence([sent * (attempts > 1), waste * (wasted > 0)])
 
 
 def _spread(loads: Floats | None) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from tracesim.engine.listeners.periods import Period
 from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_starts
+from tracesim.report.summaries.margins import margin_note, margins_in_words
 from tracesim.report.summaries.model_lines import farm_without, model_lines
-from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted
 from tracesim.report.words.claims import Claims, heed, joined, sentence, unserved_shares
 from tracesim.report.words.goals import goal_in_words, plainly
@@ -26,15 +26,12 @@ _MOST_DAYS = 8  # side by side
 def summarize_staffing(result: Staffing, named: Sequence[Measure], cells: Cells) -> Summary:
     unit, keys = cells.time_unit, result.columns(named)
     goal = listed([goal_in_words(one, unit) for one in result.conditions])
-    farm = farm_without(result.farm, unit, "servers", "schedule", for_page=cells.for_page)
-    lines = model_lines(result, for_page=cells.for_page)
+    farm = farm_without(result.farm, cells, "servers", "schedule")
+    lines = model_lines(result, cells)
     model = [("Farm", farm), *(line for line in lines if line[0] not in ("Farm", "Load"))]
     model.append(("Goal", f"{goal}, in every period of {exact_time(result.by, unit)}"))
-    tables = [
-        *_by_day(result),
-        _periods(result, keys, cells),
-        *class_tables(result.classes, cells, keys),
-    ]
+    classes = class_tables(result.classes, cells, keys)
+    tables = [*_by_day(result), _periods(result, keys, cells), *classes]
     return Summary("Staffing", _verdict(result, cells), model, tables)
 
 
@@ -165,9 +162,9 @@ def _periods(result: Staffing, keys: Sequence[str], cells: Cells) -> Table:
         "The rota has no shifts or breaks.",
     )
     hint = f"{opt.table} writes every period for a rostering tool, and {opt.rota} the schedule."
-    rows = list(zip(*columns.values(), strict=True))
+
     title = f"The rota{f' for {day}' * bool(day)}" if not is_cut else "The weakest periods"
-    return Table(title, list(columns), rows, 1, places.index(ranked[0]), note, hint)
+    return Table.of(title, columns, 1, places.index(ranked[0]), note, hint)
 
 
 def _by_day(result: Staffing) -> list[Table]:

@@ -1,7 +1,7 @@
 """Single runs and batches of them, in words and small tables."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from tracesim.report.summaries.logged import (
     logged_note,
     waits_left_in,
 )
-from tracesim.report.summaries.model_lines import is_log, model_lines, shows_power
+from tracesim.report.summaries.model_lines import model_lines, shows_power
 from tracesim.report.summaries.remarks import client_metrics, remarks
 from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
 from tracesim.report.words.claims import (
@@ -46,13 +46,13 @@ _RESPONSES = ("mean_response", "p50_response", "p95_response", "p99_response", "
 
 def summarize_run(run: Run, cells: Cells, named: Sequence[Measure] = ()) -> Summary:
     keys = [one.key for one in named]
-    model = model_lines(run, for_page=cells.for_page)
+    model = model_lines(run, cells)
     breakdowns = [
         *class_tables(run.classes, cells, theory=run.theory),
         *period_tables(run.periods, run.workload, cells, keys),
     ]
     worst = worst_period(run.periods, run.farm, cells.time_unit, keys)
-    if is_log(run.workload):
+    if run.workload.is_log:
         drawn = "These figures are from one random draw." if run.setting.is_random else ""
         answer = joined(replay_verdict(run, run.metrics, worst, keys), drawn, heed(run.warnings))
         return Summary("Replay", answer, model, [*_replay_tables(run, cells), *breakdowns])
@@ -87,7 +87,7 @@ def summarize_batch(batch: Batch) -> Summary:
 
 def headline_metrics(result: FarmResult, metrics: Figures) -> list[str]:
     """The few metrics that matter for this kind of model."""
-    farm, of_a_log = result.farm, is_log(result.workload)
+    farm, of_a_log = result.farm, result.workload.is_log
     percentile = "p99" if of_a_log else "p95"
     names = ["mean_response", "mean_wait", f"{percentile}_response"]
     if of_a_log or farm.within is not None or result.workload.traits.patience is not None:
@@ -223,13 +223,10 @@ def _departure_table(records: Columns) -> Table:
         cells = (_as_in_the_files(records[time][job]) for time in times)
         return (str(job + 1), *cells, *(shown(records[name][job]) for name in more))
 
-    def rows(jobs: Iterable[int]) -> list[tuple[str, ...]]:
-        return list(map(row, jobs))
-
     headings = ("Job", *(name.capitalize() for name in (*times, *more)))
     if len(order) <= _MOST_DEPARTURES:
-        return Table("Departures", headings, rows(order), labels=0)
+        return Table("Departures", headings, list(map(row, order)), labels=0)
     ends = _DEPARTURES_AT_EACH_END
-    shortened = [*rows(order[:ends]), ("...",) * len(headings), *rows(order[-ends:])]
+    shortened = [*map(row, order[:ends]), ("...",) * len(headings), *map(row, order[-ends:])]
     hint = f"{opt.out('DIR')} writes all {len(order):,} departures."
     return Table("Departures", headings, shortened, labels=0, hint=hint)

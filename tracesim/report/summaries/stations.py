@@ -70,7 +70,8 @@ def about_the_bottleneck(case: Case, time_unit: str | None) -> str:
     said = f"The bottleneck{'s are' if tied[1:] else ' is'} {_named(tied)}, "
     said += f"at a load of {load_text(worst.load)}"
     said += " with retries" * case.has_retries
-    said += ", which is too much to keep up with." if _is_over(worst, case) else "."
+    is_over = worst.load > 1 and not case.setting.is_closed
+    said += ", which is too much to keep up with." if is_over else "."
     slowest = max(uses, key=lambda use: use.wait)
     if slowest.name in tied or not slowest.wait > _WORTH_TELLING * case.mean("mean_response"):
         return said
@@ -83,18 +84,13 @@ def about_the_bottleneck(case: Case, time_unit: str | None) -> str:
 
 def load_text(load: float) -> str:
     """Never 1 for less than that."""
-    return (
-        f"{load:.2f}" if 0.1 <= load < 0.995 or load > 1.005 else f"{load:.{2 + (load > 0.5) * 2}g}"
-    )
-
-
-def _is_over(use: StationUse, case: Case) -> bool:
-    return use.load > 1 and not case.setting.is_closed
+    is_plain = 0.1 <= load < 0.995 or load > 1.005
+    return f"{load:.2f}" if is_plain else f"{load:.{2 + (load > 0.5) * 2}g}"
 
 
 def _has_calls(case: Case, uses: Sequence[StationUse]) -> bool:
     names = {use.name for use in uses}
-    return any(one.calls for one in getattr(case.setting.farm, "stations", ()) if one.name in names)
+    return any(one.calls for one in case.setting.stations if one.name in names)
 
 
 def _table(title: str, case: Case, cells: Cells) -> Table:
@@ -131,5 +127,4 @@ def _table(title: str, case: Case, cells: Cells) -> Table:
         f"These are the {len(uses)} busiest of {len(every):,} stations." * (len(uses) < len(every)),
     )
     highlight = uses.index(worst) if worst and uses[1:] else None
-    rows = list(zip(*columns.values(), strict=True))
-    return Table(title, list(columns), rows, highlight=highlight, note=note)
+    return Table.of(title, columns, highlight=highlight, note=note)

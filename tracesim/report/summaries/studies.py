@@ -13,7 +13,8 @@ from tracesim.report.summaries.breakdowns import (
     period_tables,
     worst_period,
 )
-from tracesim.report.summaries.model_lines import is_log, model_lines
+from tracesim.report.summaries.margins import level, margin_note, margins_in_words
+from tracesim.report.summaries.model_lines import model_lines
 from tracesim.report.summaries.remarks import remarks
 from tracesim.report.summaries.runs import headline_metrics, replay_verdict
 from tracesim.report.summaries.stations import bottlenecks_compared
@@ -69,9 +70,9 @@ def summarize_study(study: Study, named: Sequence[Measure], cells: Cells) -> Sum
         *class_tables(study.classes, cells, keys, study.theory),
         *period_tables(study.periods, study.workload, cells, keys),
     ]
-    answer = _of_a_log(study, keys) if is_log(study.workload) else _estimates(study, named, cells)
+    answer = _of_a_log(study, keys) if study.workload.is_log else _estimates(study, named, cells)
     answer = joined(answer, UNSETTLED if study.settled is False else "")
-    return Summary("Replications", answer, model_lines(study, for_page=cells.for_page), tables)
+    return Summary("Replications", answer, model_lines(study, cells), tables)
 
 
 def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells: Cells) -> Summary:
@@ -89,17 +90,14 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
         note=f"Lower by is the baseline minus this model, on {shared_by_pairs(comparison)}. "
         + margin_note(comparison),
     )
-    stormy = [side for side in (row, baseline) if side.is_stormy]
+    sides = {side: f"With {_side(comparison, side, cells)}," for side in (row, baseline)}
     answers = [_difference(comparison, one, cells) for one in shown]
     answers.insert(1, _side_by_side(comparison, shown[0], cells))
-    if stormy:  # what was measured before it says little
-        storms = [
-            f"With {_side(comparison, s, cells)}, {uncapitalized(_failures(s))}" for s in stormy
-        ]
-        answers = storms + answers * bool(named)
+    if storms := [f"{sides[s]} {uncapitalized(_failures(s))}" for s in sides if s.is_stormy]:
+        answers = storms + answers * bool(named)  # what was measured before one says little
     answers += [
-        f"With {_side(comparison, side, cells)}, {uncapitalized(fates)}"
-        for side in (row, baseline)
+        f"{sides[side]} {uncapitalized(fates)}"
+        for side in sides
         if not side.is_stormy and (fates := left_out([side.metrics]))
     ]
     answers.append(bottlenecks_compared(comparison))
@@ -113,7 +111,7 @@ def summarize_comparison(comparison: Comparison, named: Sequence[Measure], cells
     ]
     classes = {"Baseline": baseline.classes, "This model": row.classes}
     tables = [table, *class_tables_of(classes, cells, keys), *periods]
-    model = model_lines(comparison, for_page=cells.for_page)
+    model = model_lines(comparison, cells)
     model.append(("Baseline", setting_label(baseline, cells)))
     return Summary("Comparison", joined(*answers), model, tables)
 
@@ -179,9 +177,8 @@ def _estimates(study: Study, named: Sequence[Measure], cells: Cells) -> str:
     answers = [failures := _failures(study.row)]
     shown = named or [one for one in unasked(study.row) if one.key not in ("p_storm", "p_fail")]
     for one in shown:
-        answers.append(
-            f"{cells.heading(one.key)}: {_in_words(one, one.of(study.row), study, cells)}."
-        )
+        estimate = _in_words(one, one.of(study.row), study, cells)
+        answers.append(f"{cells.heading(one.key)}: {estimate}.")
         if (exact := one.exact(study.row)) is not None:
             answers.append(f"Theory gives {cells(one.key, exact)}.")
     rest = "The times are those of the requests that got an answer." * (not study.row.is_stormy)
@@ -209,8 +206,7 @@ def _difference(comparison: Comparison, one: Measure, cells: Cells) -> str:
             f"{_in_words(one, gain, comparison, cells)}."
         )
     way = "lower" if gain.mean > 0 else "higher"
-    gain = gain if gain.mean > 0 else Estimate(-gain.mean, -gain.high, -gain.low)
-    by = _in_words(one, gain, comparison, cells)
+    by = _in_words(one, gain if gain.mean > 0 else gain.negated(), comparison, cells)
     return f"{label} is {way} with {ours} than with {theirs}, by {by}."
 
 
@@ -222,9 +218,7 @@ def _side_by_side(comparison: Comparison, main: Measure, cells: Cells) -> str:
         both = amount(one.key, ours, cells.time_unit), amount(one.key, theirs, cells.time_unit)
         return " against ".join(both)
 
-    costs = [
-        name for name in cost_shown(comparison.workload, comparison.metrics) if name != main.key
-    ]
+    costs = set(cost_shown(comparison.workload, comparison.metrics)) - {main.key}
     cost = "".join(f"the {noun(name)} is {against(Measure(name))}" for name in costs)
     return sentence([f"it is {against(main)}" if cells.for_page or cost else "", cost])
 
@@ -255,7 +249,9 @@ def summarize_warmup(warmup: Warmup, for_page: bool) -> Summary:
     table = Table("Doubling the run", headings, rows, note=note)
     failures = Claims(warmup.metrics, warmup.farm, warmup.workload.time_unit).failures()
     answer = joined(failures, f"{cut} Doubling the run changes {changes}.")
-    return Summary("Warm-up", answer, model_lines(warmup), [table])
+    return Summary(
+        "Warm-up", answer, model_lines(warmup, Cells(warmup.workload.time_unit)), [table]
+    )
 
 
 def shared_by_pairs(comparison: Comparison) -> str:
@@ -263,27 +259,13 @@ def shared_by_pairs(comparison: Comparison) -> str:
     return "the same jobs" if same else "the same random numbers"
 
 
-def margin_note(result: StudyResult) -> str:
-    if result.replications == 1:
-        return "A replay is exact, so it has no intervals."
-    return f"± or a range marks the {_level(result)} confidence interval."
-
-
-def margins_in_words(result: StudyResult) -> str:
-    return f"Margins are for {_level(result)} confidence." if result.replications > 1 else ""
-
-
 def _in_words(one: Measure, estimate: Estimate, result: StudyResult, cells: Cells) -> str:
     text = cells(one.key, estimate)
     if not estimate.half_width > 0:
         return text
     if estimate.is_lopsided:
-        return f"{text.removesuffix(')')}, with {_level(result)} confidence)"
-    return f"{text} ({_level(result)} confidence)"
-
-
-def _level(result: StudyResult) -> str:
-    return f"{result.confidence * 100:.6g}%"
+        return f"{text.removesuffix(')')}, with {level(result.confidence)} confidence)"
+    return f"{text} ({level(result.confidence)} confidence)"
 
 
 def _inside(estimate: Estimate, exact: float | None) -> str:

@@ -8,17 +8,20 @@ from tracesim.metrics import HIGHER_IS_BETTER
 from tracesim.notices import opt
 from tracesim.report.cases import cases_of
 from tracesim.report.summaries.breakdowns import class_tables_of
+from tracesim.report.summaries.margins import margin_note
 from tracesim.report.summaries.model_lines import Lines, model_lines, shows_power
 from tracesim.report.summaries.remarks import across_settings
 from tracesim.report.summaries.stations import bottleneck_name
-from tracesim.report.summaries.studies import (
-    figures_shown,
-    margin_note,
-    setting_label,
-    worst_figures,
+from tracesim.report.summaries.studies import figures_shown, setting_label, worst_figures
+from tracesim.report.summary import Summary, Table
+from tracesim.report.words.claims import (
+    cost_shown,
+    extent,
+    has_any,
+    joined,
+    left_out,
+    unserved_shares,
 )
-from tracesim.report.summary import Summary, Table, counted
-from tracesim.report.words.claims import cost_shown, has_any, joined, left_out, unserved_shares
 from tracesim.report.words.quantities import Cells
 from tracesim.report.words.settings import parameter_columns
 from tracesim.study.choices.conditions import Measure
@@ -45,14 +48,8 @@ def summarize_sweep(sweep: Sweep, named: Sequence[Measure], cells: Cells) -> Sum
         columns["Bottleneck"] = list(map(bottleneck_name, cases_of(sweep)))
     if any(row.settled is False for row in rows):
         columns["Settled"] = ["no" if row.settled is False else "" for row in rows]
-    table = Table(
-        "Results",
-        list(columns),
-        list(zip(*columns.values(), strict=True)),
-        labels,
-        note=margin_note(sweep),
-        hint=f"{opt.metric} shows another metric, and {opt.table} has them all.",
-    )
+    hint = f"{opt.metric} shows another metric, and {opt.table} has them all."
+    table = Table.of("Results", columns, labels, note=margin_note(sweep), hint=hint)
     answer = joined(
         _storms(rows, cells),
         *(_extremes(sweep, one, cells) for one in shown if named or one.key != "p_storm"),
@@ -68,7 +65,7 @@ def sweep_model(sweep: Sweep, cells: Cells) -> Lines:
     varied = set(sweep.rows[0].parameters)
     if len({getattr(row.workload, "arrival", None) for row in sweep.rows}) > 1:
         varied.add("arrival")  # as when the load is fixed and the servers vary
-    lines, baseline = model_lines(sweep, varied, for_page=cells.for_page), sweep.rows[0].baseline
+    lines, baseline = model_lines(sweep, cells, varied), sweep.rows[0].baseline
     return [*lines, ("Baseline", setting_label(baseline, cells))] if baseline else lines
 
 
@@ -113,7 +110,4 @@ def _extremes(sweep: Sweep, one: Measure, cells: Cells) -> str:
         f"{cells(one.key, one.of(row))} {at} {setting_label(row, cells)}"
         for row in (pick(defined, key=lambda row: one.of(row).mean) for pick in (min, max))
     )
-    if least == most:
-        return f"{label} is {least}" + (", and the same in the others." if defined[1:] else ".")
-    settings = counted(len(calm or sweep.rows), "setting")
-    return f"{label} ranges from {least} to {most}, over {settings}."
+    return extent(label, least, most, len(defined), len(calm or sweep.rows))

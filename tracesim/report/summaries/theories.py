@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from tracesim.formulas import Theory
 from tracesim.model.network import Network
 from tracesim.notices import opt
-from tracesim.report.summaries.model_lines import farm_lines, job_lines
-from tracesim.report.summary import Summary, Table, counted, figure
-from tracesim.report.words.claims import FATES, joined, left_out, unserved_shares
+from tracesim.report.summaries.model_lines import lines_of_theory
+from tracesim.report.summary import Summary, Table, figure
+from tracesim.report.words.claims import FATES, extent, joined, left_out, unserved_shares
 from tracesim.report.words.quantities import metric_label
 from tracesim.report.words.settings import parameter_columns, setting_in_words, setting_name
 from tracesim.study.choices.conditions import Measure
@@ -28,28 +28,17 @@ def summarize_theory(theory: Theory) -> Summary:
     known = {name for figures in classes.values() for name in figures}
     main = ("mean_response", "mean_wait", "p_abandon", "p_wait", "throughput")
     if names := [name for name in main if name in known][:4]:
-        tables.append(
-            Table(
-                "Classes",
-                ("Class", *(metric_label(name, None) for name in names)),
-                [(one, *(figure(classes[one].get(n), 7) for n in names)) for one in classes],
-                hint=f"{opt.json} has the other metrics.",
-            )
-        )
+        headings = ("Class", *(metric_label(name, None) for name in names))
+        lines = [(one, *(figure(classes[one].get(n), 7) for n in names)) for one in classes]
+        tables.append(Table("Classes", headings, lines, hint=f"{opt.json} has the other metrics."))
     if (states := theory.state_probabilities) is not None:
         likeliest_count = int(states.argmax())
         first = likeliest_count - _MOST_STATES // 2 if likeliest_count >= _MOST_STATES else 0
-        likeliest = list(enumerate(states[first : first + _MOST_STATES].tolist(), first))
-        tables.append(
-            Table(
-                "State probabilities",
-                ("Jobs", "Share of time"),
-                [(f"{jobs:,}", figure(share, 6)) for jobs, share in likeliest],
-                labels=0,
-                hint=f"{opt.json} has the others." if len(states) > len(likeliest) else "",
-            )
-        )
-    model = [*farm_lines(theory.farm, None), *job_lines(theory.farm, theory.workload)]
+        likeliest = enumerate(states[first : first + _MOST_STATES].tolist(), first)
+        rows = [(f"{jobs:,}", figure(share, 6)) for jobs, share in likeliest]
+        hint = f"{opt.json} has the others." if len(states) > len(rows) else ""
+        tables.append(Table("State probabilities", ("Jobs", "Share of time"), rows, 0, hint=hint))
+    model = lines_of_theory(theory.farm, theory.workload)
     return Summary("Theory", _answer(theory), [*model, ("Formula", theory.name or "none")], tables)
 
 
@@ -111,34 +100,28 @@ def summarize_theories(sweep: TheorySweep, named: Sequence[Measure], for_page: b
             columns[f"Load of {name}"] = [figure(own.get(name, {}).get("load")) for own in loads]
     for key in () if has_only_loads else keys:
         columns[metric_label(key, None)] = [figure(row.exact(key), 7) for row in rows]
-    cells = list(zip(*columns.values(), strict=True))
+
     hint = f"{opt.metric} shows another metric, and {opt.table} has them all."
-    table = Table(
-        "Loads" if has_only_loads else "Steady states", list(columns), cells, labels, hint=hint
-    )
+    table = Table.of("Loads" if has_only_loads else "Steady states", columns, labels, hint=hint)
 
     solved = [row.theory for row in rows if row.theory]
-    farm, workload, varied = solved[0].farm, solved[0].workload, set(rows[0].parameters)
+    varied = set(rows[0].parameters)
     if len({one.workload.arrival for one in solved}) > 1:
         varied.add("arrival")
     formulas = "; ".join(list(dict.fromkeys(one.name or "none" for one in solved))[:_MOST_FORMULAS])
-    model = [*farm_lines(farm, None, varied), *job_lines(farm, workload, varied)]
+    model = lines_of_theory(solved[0].farm, solved[0].workload, varied)
     answer = joined(_extremes(rows, keys[0], for_page), left_out(every))
     return Summary("Theory", answer, [*model, ("Formula", formulas)], [table])
 
 
 def _extremes(rows: Sequence[TheoryRow], key: str, for_page: bool) -> str:
     def told(row: TheoryRow) -> str:
-        words = f"with {setting_in_words(row.parameters, None)}"
-        return f"{figure(row.exact(key), 7)} " + (
-            words if for_page else f"at {setting_name(row.parameters)}"
-        )
+        name = setting_in_words(row.parameters, None) if for_page else setting_name(row.parameters)
+        return f"{figure(row.exact(key), 7)} {'with' if for_page else 'at'} {name}"
 
     label = metric_label(key, None)
     known = [row for row in rows if not math.isnan(row.exact(key))]
     if not known:
         return f"{label} has no formula in any setting."
     least, most = (told(pick(known, key=lambda row: row.exact(key))) for pick in (min, max))
-    if least == most:
-        return f"{label} is {least}" + (", and the same in the others." if known[1:] else ".")
-    return f"{label} ranges from {least} to {most}, over {counted(len(known), 'setting')}."
+    return extent(label, least, most, len(known), len(known))

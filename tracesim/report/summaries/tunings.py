@@ -7,8 +7,8 @@ from typing import Any
 from tracesim.notices import opt
 from tracesim.report.summaries.breakdowns import class_tables, period_tables
 from tracesim.report.summaries.logged import as_logged, log_behind, waits_left_in
+from tracesim.report.summaries.margins import margin_note, margins_in_words
 from tracesim.report.summaries.remarks import remarks
-from tracesim.report.summaries.studies import margin_note, margins_in_words
 from tracesim.report.summaries.sweeps import figure_cells, sweep_model
 from tracesim.report.summary import Summary, Table
 from tracesim.report.words.claims import (
@@ -23,13 +23,7 @@ from tracesim.report.words.claims import (
 )
 from tracesim.report.words.goals import goal_in_words, measure_in_words, plainly
 from tracesim.report.words.quantities import Cells, amount, percent
-from tracesim.report.words.settings import (
-    is_long,
-    listed,
-    parameter_columns,
-    setting_in_words,
-)
-from tracesim.stats.intervals import Estimate
+from tracesim.report.words.settings import is_long, listed, parameter_columns, setting_in_words
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.tuning import Tuning
 from tracesim.study.questions.verdicts import unserved
@@ -43,30 +37,20 @@ _IN_THE_BILL = ("server_time", "cost", "hourly_cost")
 
 
 def summarize_tuning(tuning: Tuning, named: Sequence[Measure], cells: Cells) -> Summary:
-    chosen = tuning.best or tuning.closest
-    assert chosen
-    goal = listed(
-        [goal_in_words(condition, tuning.workload.time_unit) for condition in tuning.conditions]
-    )
+    goal = listed([goal_in_words(one, tuning.workload.time_unit) for one in tuning.conditions])
     most = "greatest" if tuning.maximizes else "least"
     goal += f", with the {most} {measure_in_words(tuning.cost)}" if tuning.cost else ""
     keys = [one.key for one in (*named, *_figures(tuning))]
-    advised = tuning.alternative or chosen
+    advised = tuning.advised
     breakdowns = [
         *class_tables(advised.classes, cells, keys, advised.theory),
         *period_tables(advised.periods, advised.workload, cells, keys),
     ]
     name = setting_in_words(advised.parameters, cells.time_unit)
     with_what = f", for {'that setting' if is_long(advised.parameters) else name}"
-    return Summary(
-        "Tuning",
-        _Verdict(tuning).text(cells.for_page),
-        [*sweep_model(tuning, cells), ("Goal", goal)],
-        [
-            _settings(tuning, chosen, named, cells),
-            *(table.titled(table.title + with_what) for table in breakdowns),
-        ],
-    )
+    tables = [_settings(tuning, named, cells), *(t.titled(t.title + with_what) for t in breakdowns)]
+    model = [*sweep_model(tuning, cells), ("Goal", goal)]
+    return Summary("Tuning", _Verdict(tuning).text(cells.for_page), model, tables)
 
 
 class _Verdict:
@@ -131,8 +115,7 @@ class _Verdict:
         return joined(advice, doubt, self._achieved(row))
 
     def _no_choice(self, for_page: bool) -> str:
-        tuning, closest = self._tuning, self._tuning.closest
-        assert closest
+        tuning, closest = self._tuning, self._tuning.advised
         reasons = [plainly(one, self._unit, for_page=for_page) for one in tuning.reasons]
         return joined(
             f"No setting qualifies. The closest is {self._name(closest)}.",
@@ -170,7 +153,7 @@ class _Verdict:
         if math.isnan(gain.mean):
             return f"the {measure_in_words(one)} is undefined"
         way = "lower" if gain.mean >= 0 else "higher"
-        gain = gain if gain.mean >= 0 else Estimate(-gain.mean, -gain.high, -gain.low)
+        gain = gain if gain.mean >= 0 else gain.negated()
         by = amount(one.key, gain, self._unit, self._bounds.get(str(one)))
         by = by.replace("%", " percentage points", 1).replace("%", "")
         return f"the {noun(one.key)} is {by} {way} than with {self._name(row.baseline)}"
@@ -181,7 +164,8 @@ def _figures(tuning: Tuning) -> list[Measure]:
     return list(dict.fromkeys([*required, *([tuning.cost] if tuning.cost else [])]))
 
 
-def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cells) -> Table:
+def _settings(tuning: Tuning, named: Sequence[Measure], cells: Cells) -> Table:
+    chosen = tuning.best or tuning.advised
     safer = tuning.alternative.parameters if tuning.alternative else None
     places = _worth_listing(tuning, chosen)
     places = sorted({*places, *(at for at, r in enumerate(tuning.rows) if r.parameters == safer)})
@@ -189,15 +173,13 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
     columns = parameter_columns([row.parameters for row in rows], cells.time_unit, cells.for_page)
     labels = len(columns)
     bounds = {one.figure: one.bound for one in tuning.conditions}
-    others = unserved_shares(row.metrics for row in rows) + cost_shown(
-        tuning.workload, chosen.metrics
-    )
-    others += ["p_storm"] * has_any("p_storm", (row.metrics for row in rows))
+    many = [row.metrics for row in rows]
+    others = unserved_shares(many) + cost_shown(tuning.workload, chosen.metrics)
+    others += ["p_storm"] * has_any("p_storm", many)
     for one in (*_figures(tuning), *named, *map(Measure, others)):
         heading = cells.heading(one.key) + ", lower by" * one.of_improvement
-        columns[heading if cells.for_page else str(one)] = figure_cells(
-            one, rows, cells, bounds.get(one)
-        )
+        heading = heading if cells.for_page else str(one)
+        columns[heading] = figure_cells(one, rows, cells, bounds.get(one))
 
     def mark(at: int, row: Row) -> str:
         if row is tuning.best:
@@ -209,9 +191,7 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
     unbeaten = sum(tuning.pareto[at] for at in places) if tuning.pareto else 0
     if tuning.pareto and tuning.cost and unbeaten <= _MOST_STARRED * len(places):
         columns["Unbeaten"] = ["*" if tuning.pareto[at] else "" for at in places]
-        both = (
-            f"{measure_in_words(tuning.cost)} and {measure_in_words(tuning.conditions[0].figure)}"
-        )
+        both = " and ".join(map(measure_in_words, (tuning.cost, tuning.conditions[0].figure)))
         notes.append(f"* No other beats it on both {both}.")
     if len(rows) < len(tuning.rows):
         notes.append(f"These are {len(rows):,} of the {len(tuning.rows):,} settings.")
@@ -220,8 +200,7 @@ def _settings(tuning: Tuning, chosen: Row, named: Sequence[Measure], cells: Cell
     if cells.for_page:  # a phone shows only the first few
         columns = dict([*list(columns.items())[:labels], ("Qualifies", marks)]) | columns
         labels += 1
-    body = list(zip(*columns.values(), strict=True))
-    return Table("Settings", list(columns), body, labels, answer, joined(*notes), hint)
+    return Table.of("Settings", columns, labels, answer, joined(*notes), hint)
 
 
 def _in_order(values: Iterable[Any]) -> list[Any]:

@@ -1,13 +1,13 @@
 """What one setting achieves, in sentences."""
 
 import math
-import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from tracesim.engine.setting import Workload
 from tracesim.metrics import METRICS, WORST, split_scope
 from tracesim.model import Farm
 from tracesim.model.network import Network
+from tracesim.report.summary import counted
 from tracesim.report.words.quantities import (
     Value,
     amount,
@@ -19,13 +19,13 @@ from tracesim.report.words.quantities import (
 )
 from tracesim.report.words.settings import listed
 from tracesim.stats.intervals import Estimate
+from tracesim.stats.pooling import percentile_in
 from tracesim.workload.trace import Trace
 
 Figures = Mapping[str, Value]  # by their full names
 
 FATES = {"p_loss": ("lost", "are lost"), "p_abandon": ("abandoned", "give up")}
 _VERBS = {**{name: verb for name, (_, verb) in FATES.items()}, "p_fail": "fail"}
-_PERCENTILE = re.compile(r"p(\d+)_(response|wait)")
 _COUNTS = {
     "setups": "the number of cold starts",
     "abandoned": "the number that give up",
@@ -74,9 +74,8 @@ def has_any(metric: str, many: Iterable[Figures]) -> bool:
 def left_out(many: Iterable[Figures]) -> str:
     """The note for times that are shown, of one setting or of several."""
     many = list(many)
-    most = {
-        name: max(mean_of(one.get(name, 0.0)) for one in many) for name in unserved_shares(many)
-    }
+    names = unserved_shares(many)
+    most = {name: max(mean_of(one.get(name, 0.0)) for one in many) for name in names}
     up_to = "up to " * (len(many) > 1)
     fates = [f"{up_to}{percent(share)} of jobs {_VERBS[name]}" for name, share in most.items()]
     storm = "Where a retry storm never drains, the times are only those from before it."
@@ -84,6 +83,13 @@ def left_out(many: Iterable[Figures]) -> str:
         sentence([listed(fates), "the times leave them out"]) if fates else "",
         storm * has_any("p_storm", many),
     )
+
+
+def extent(label: str, least: str, most: str, known: int, settings: int) -> str:
+    """How far a figure ranges over a sweep, which has it for so many of its settings."""
+    if least == most:
+        return f"{label} is {least}" + (", and the same in the others." if known > 1 else ".")
+    return f"{label} ranges from {least} to {most}, over {counted(settings, 'setting')}."
 
 
 def heed(warnings: Sequence[str]) -> str:
@@ -111,13 +117,13 @@ class Claims:
             return f"the {noun(key)} is undefined"
         among = _among(key)
         is_of_runs = getattr(self._figures[key], "half_width", 0) > 0
-        if key.startswith(WORST) and is_of_runs and not _PERCENTILE.fullmatch(name):
+        if key.startswith(WORST) and is_of_runs and not percentile_in(name):
             among = " in a run's worst period"  # and not in the one that is worst on average
         is_partial = unserved_shares([self._figures]) or self._mean("p_storm") > 0
         served = "served jobs" if is_partial else "jobs"
-        if asked := _PERCENTILE.fullmatch(name):
-            verb = "finish within" if asked[2] == "response" else "wait no more than"
-            return f"{asked[1]}% of {served}{among} {verb} {value}"
+        if asked := percentile_in(name):
+            verb = "finish within" if asked[1] == "response" else "wait no more than"
+            return f"{asked[0]}% of {served}{among} {verb} {value}"
         if name == "service_level":
             farm, station = self._farm, member_of(split_scope(key)[0])
             if isinstance(farm, Network) and key.startswith("station."):

@@ -71,16 +71,15 @@ class Measure:
         except InputError as error:
             cause = not_a_metric(parts["metric"], parameters_of(Farm) | parameters_of(JobOptions))
             raise (cause or error).at(where) from None
-        figure = cls(
-            name, bool(parts["gain"]), bool(parts["worst"]), parts["class"], parts["station"]
-        )
+
         for group, (part, known) in _MEASURED_BY.items():
             if parts[group] and name not in known:
                 raise InputError(
                     f"{where}: {name} is not measured by {part}.",
                     f"Choose from: {', '.join(known)}.",
                 )
-        return figure
+        scope = parts["class"], parts["station"]
+        return cls(name, bool(parts["gain"]), bool(parts["worst"]), *scope)
 
     @classmethod
     def parse_all(cls, texts: str | Iterable[str] | None, where: str) -> list["Measure"]:
@@ -133,14 +132,16 @@ class Measure:
             )
         return replace(self, of_class=class_named(self.of_class, names, where))
 
-    def available_in(self, row: Row, where: str) -> "Measure":
-        return self.available(
-            where,
-            row.estimation.setting,
-            baseline=bool(row.baseline),
-            observers="observed_p_idle" in row.metrics,
-            periods=bool(row.estimation.outcomes.periods),
-        )
+    @classmethod
+    def named_in(cls, row: Row, texts: str | Iterable[str] | None) -> list["Measure"]:
+        """Those of `--metric`, if the row has them."""
+        has = {
+            "baseline": bool(row.baseline),
+            "observers": "observed_p_idle" in row.metrics,
+            "periods": bool(row.estimation.outcomes.periods),
+        }
+        named = cls.parse_all(texts, opt.metric)
+        return [one.available(opt.metric, row.estimation.setting, **has) for one in named]
 
     def of(self, row: Row) -> Estimate:
         found = row._gains if self.of_improvement else row.estimation.estimates

@@ -12,7 +12,7 @@ from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
 from tracesim.text import values
 from tracesim.variates import distributions
-from tracesim.variates.distributions import Distribution
+from tracesim.variates.base import Distribution
 from tracesim.variates.probabilities import DISCRETE, Masses, cdf, masses
 from tracesim.variates.streams import Rng, Sampler, rng_named
 
@@ -69,11 +69,7 @@ class DistCheck(Result):
 
 
 def dist(
-    distribution: object,
-    n: float | str = 100_000,
-    *,
-    seed: int | str = 1,
-    rng: Rng | str = "pcg64",
+    distribution: object, n: float | str = 100_000, *, seed: int | str = 1, rng: Rng | str = "pcg64"
 ) -> DistCheck:
     """Draw `n` variates, and test them by Kolmogorov-Smirnov, or by chi-square if discrete.
 

@@ -10,7 +10,7 @@ from tracesim.engine.setting import Workload
 from tracesim.formulas import Theory
 from tracesim.keywords import StudyKeywords
 from tracesim.model import Farm
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice
 from tracesim.stats.intervals import Estimate
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.choices.grid import Grid
@@ -30,7 +30,7 @@ class Study(StudyResult):
     row: Row
 
     def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
-        return _named(metric or self._metric, self.row)
+        return Measure.named_in(self.row, metric or self._metric)
 
     @property
     def metrics(self) -> dict[str, Estimate]:
@@ -95,7 +95,7 @@ class Sweep(StudyResult):
     rows: list[Row]
 
     def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
-        return _named(metric or self._metric, self.rows[0])
+        return Measure.named_in(self.rows[0], metric or self._metric)
 
     def table(self) -> dict[str, list[Any]]:
         return row_table(self.rows)
@@ -141,10 +141,6 @@ def start_warnings(row: Row, experiment: Experiment) -> list[Notice]:
     first_run = {name: float(values[0]) for name, values in row.estimation.samples.items()}
     named, by = [aim.key for aim in experiment.aims], experiment.options.by
     return cold_start(row.estimation.setting, first_run, experiment.warmup, named, by)
-
-
-def _named(metric: str | Sequence[str] | None, row: Row) -> list[Measure]:
-    return [one.available_in(row, opt.metric) for one in Measure.parse_all(metric, opt.metric)]
 
 
 def _run(grid: Grid, options: StudyKeywords) -> tuple[list[Row], dict[str, Any]]:

@@ -48,6 +48,11 @@ class Tuning(Sweep):
     cost: Measure | None  # what was minimized or maximized
     maximizes: bool = False
 
+    @property
+    def advised(self) -> Row:
+        """The setting that the answer is about."""
+        return next(filter(None, (self.alternative, self.best, self.closest)))
+
     def table(self) -> dict[str, list[Any]]:
         return {**super().table(), **self._marks()}
 

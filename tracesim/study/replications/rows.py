@@ -14,7 +14,7 @@ from tracesim.metrics import METRICS, WORST, class_scope, split_scope, station_s
 from tracesim.model import Farm
 from tracesim.model.network import Network
 from tracesim.results import Result
-from tracesim.stats.intervals import Estimate, estimate_columns
+from tracesim.stats.intervals import Estimate, as_dicts, estimate_columns
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.outcomes import Samples
 
@@ -76,21 +76,21 @@ class Row(Result):
     def to_dict(self) -> dict[str, Any]:
         more: dict[str, Any] = {}
         if self.baseline and self.improvement:
-            more["improvement"] = _as_dicts(self.improvement | self._gains)
+            more["improvement"] = as_dicts(self.improvement | self._gains)
             more["baseline"] = {
                 "parameters": self.baseline.parameters,
-                "metrics": _as_dicts(self.baseline.metrics),
+                "metrics": as_dicts(self.baseline.metrics),
                 **self.baseline._scopes(),
             }
         more |= self._scopes()
         if self.periods:
             more["periods"] = [
-                one._replace(metrics=_as_dicts(one.metrics)).to_dict() for one in self.periods
+                one._replace(metrics=as_dicts(one.metrics)).to_dict() for one in self.periods
             ]
         states = self.state_probabilities
         return {
             "parameters": self.parameters,
-            "metrics": _as_dicts(self.metrics),
+            "metrics": as_dicts(self.metrics),
             **more,
             "theory": self.theory.metrics if self.theory else None,
             "settled": self.settled,
@@ -98,9 +98,9 @@ class Row(Result):
         }
 
     def _scopes(self) -> dict[str, Any]:
-        classes = {name: _as_dicts(own) for name, own in self.classes.items()}
-        stations = {name: _as_dicts(own) for name, own in self.stations.items()}
-        scopes = {"classes": classes, "stations": stations, "worst": _as_dicts(self.worst)}
+        classes = {name: as_dicts(own) for name, own in self.classes.items()}
+        stations = {name: as_dicts(own) for name, own in self.stations.items()}
+        scopes = {"classes": classes, "stations": stations, "worst": as_dicts(self.worst)}
         return {name: figures for name, figures in scopes.items() if figures}
 
 
@@ -153,7 +153,3 @@ def _scoped(found: Mapping[str, Estimate], scope: str) -> Estimates:
     parts = ((split_scope(key), estimate) for key, estimate in found.items())
     own = {name: estimate for (its_scope, name), estimate in parts if its_scope == scope}
     return {name: own[name] for name in METRICS if name in own}
-
-
-def _as_dicts(by_metric: Estimates) -> dict[str, dict[str, float]]:
-    return {name: estimate.to_dict() for name, estimate in by_metric.items()}

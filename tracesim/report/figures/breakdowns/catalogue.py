@@ -10,7 +10,7 @@ from tracesim.report.figures.canvas.palette import LINES
 from tracesim.report.figures.canvas.sheet import Catalogue, legible
 from tracesim.report.words.settings import setting_in_words
 from tracesim.study.choices.conditions import Condition, Measure
-from tracesim.study.questions.results import FarmResult, StudyResult
+from tracesim.study.questions.results import FarmResult
 from tracesim.study.replications.rows import Row
 
 
@@ -31,17 +31,15 @@ def breakdowns(
     conditions: Sequence[Condition] = (),
 ) -> Catalogue:
     """Each is about the first of `named` that it can show, with one of its own kind preferred."""
-    workload, found = result.workload, Catalogue()
-    is_sampled = isinstance(result, StudyResult) and result.replications > 1
-    confidence = result.confidence if isinstance(result, StudyResult) and is_sampled else None
+    found = Catalogue()
 
     def metric(preferred: Sequence[Measure], known: Sequence[str]) -> str | None:
         return next((one.metric for one in (*preferred, *named) if one.metric in known), None)
 
     if len(sides) <= len(LINES) and all(side.periods for side in sides):
         of_periods = metric([one for one in named if one.of_worst], OF_PERIODS)
-        found["periods"] = lambda: draw_periods(sides, workload, of_periods, confidence, conditions)
+        found["periods"] = lambda: draw_periods(sides, result, of_periods, conditions)
     if len(sides) <= len(LINES) and any(side.classes for side in sides):
         of_jobs = metric([one for one in named if one.of_class], OF_JOBS)
-        found["classes"] = lambda: draw_classes(sides, workload.time_unit, of_jobs, confidence)
+        found["classes"] = lambda: draw_classes(sides, result, of_jobs)
     return found

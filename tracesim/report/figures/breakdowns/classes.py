@@ -5,30 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from tracesim.report.figures.breakdowns.sides import (
-    Series,
-    Side,
-    columns,
-    margin_note,
-    panels_for,
-)
+from tracesim.report.figures.breakdowns.sides import Series, Side, columns, panels_for
 from tracesim.report.figures.canvas.measures import unserved_note
 from tracesim.report.figures.canvas.palette import INK
-from tracesim.report.figures.canvas.scales import Amounts
+from tracesim.report.figures.canvas.scales import Amounts, name_rows
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
+from tracesim.report.summaries.margins import marks_note
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of
+from tracesim.study.questions.results import FarmResult
 
 _MOST_CLASSES = 20
 
 
-def draw_classes(
-    sides: Sequence[Side],
-    time_unit: str | None,
-    metric: str | None = None,
-    confidence: float | None = None,
-) -> Drawing:
-    panels = panels_for(sides, metric)
+def draw_classes(sides: Sequence[Side], result: FarmResult, metric: str | None) -> Drawing:
+    panels, time_unit = panels_for(sides, metric), result.workload.time_unit
     jobs = {name: mean_of(own["arrived"]) for side in sides for name, own in side.classes.items()}
     largest = sorted(jobs, key=lambda name: -jobs[name])[:_MOST_CLASSES]
     names = [name for name in jobs if name in largest]
@@ -42,14 +33,13 @@ def draw_classes(
         ticks = max(7 * width // (sum(widths) + 1), 2)
         amounts.append(Amounts(axes.xaxis, name, series[0].metric, time_unit, ticks=ticks))
         amounts[-1].labelled()
-    every[0].set_yticks(range(len(names)), [legible(name, 22) for name in names], color=INK)
-    every[0].set_ylim(len(names) - 0.5, -0.5)
+        name_rows(axes, [legible(name, 22) for name in names])
 
     title = f"{panels[0].name} by class"
     if len(sides) == 1 and sides[0].name:
         title += f", for {sides[0].name}"
     note = joined(
-        margin_note("Whiskers", confidence),
+        marks_note("Whiskers", result),
         unserved_note(panels[0].series[0].metric, (side.metrics for side in sides)),
         f"These are the {len(names)} largest of {len(jobs):,} classes." * (len(jobs) > len(names)),
     )
@@ -65,5 +55,3 @@ def _draw_bars(axes: Axes, series: Sequence[Series], names: Sequence[str]) -> No
         if not np.isnan(low).all():
             axes.hlines(places, low, high, color=INK, linewidth=1.2)
     axes.set_xlim(0, 1.05 * axes.dataLim.x1 or 1)
-    axes.grid(False, axis="y")
-    axes.tick_params(axis="y", length=0)

@@ -9,35 +9,28 @@ from tracesim.arrays import Floats
 from tracesim.engine.setting import Workload
 from tracesim.engine.timetable import rota
 from tracesim.metrics import HIGHER_IS_BETTER
-from tracesim.report.figures.breakdowns.sides import (
-    Series,
-    Side,
-    columns,
-    margin_note,
-    panels_for,
-)
-from tracesim.report.figures.canvas.measures import draw_target, unserved_note
+from tracesim.report.figures.breakdowns.sides import Series, Side, columns, panels_for
+from tracesim.report.figures.canvas.measures import draw_targets, unserved_note
 from tracesim.report.figures.canvas.palette import INK, SILVER
 from tracesim.report.figures.canvas.scales import Amounts, from_zero, label, up_to_all
 from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
 from tracesim.report.figures.canvas.time_axis import time_axis
 from tracesim.report.summaries.breakdowns import period_length
+from tracesim.report.summaries.margins import marks_note
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import amount, exact_time
 from tracesim.study.choices.conditions import Condition
+from tracesim.study.questions.results import FarmResult
 
 _MANY = 150  # periods, whose lines are made thin
 
 
 def draw_periods(
-    sides: Sequence[Side],
-    workload: Workload,
-    metric: str | None = None,
-    confidence: float | None = None,
-    conditions: Sequence[Condition] = (),
+    sides: Sequence[Side], result: FarmResult, metric: str | None, conditions: Sequence[Condition]
 ) -> Drawing:
-    panels, unit = panels_for(sides, metric), workload.time_unit
+    workload, unit = result.workload, result.workload.time_unit
+    panels, bands = panels_for(sides, metric), "" if workload.block else marks_note("Bands", result)
     length = max(period_length(side.periods) for side in sides)
     width = length or workload.expected_span or 1.0
 
@@ -54,39 +47,25 @@ def draw_periods(
     for axes, (name, series) in zip(upper, panels, strict=True):
         for one in series:
             _draw_series(axes, one, edges(one.side))
-        for condition in conditions:
-            if condition.figure.key in (f"worst.{one.metric}" for one in series):
-                draw_target(axes, condition, unit)
-        if series[0].metric == "service_level":
-            up_to_all(axes)
-        else:
-            from_zero(axes)
+        keys = [f"worst.{one.metric}" for one in series]
+        draw_targets(axes, (one for one in conditions if one.figure.key in keys), unit)
+        (up_to_all if series[0].metric == "service_level" else from_zero)(axes)
         ticks = 4 if amounts else 6
         amounts.append(Amounts(axes.yaxis, name, series[0].metric, unit, ticks=ticks).labelled())
     judged = panels[0].series[-1]
     if len(sides) == 1 and length:
-        _ring_worst(
-            upper[0],
-            judged,
-            edges(sides[0]),
-            unit,
-            is_average=bool(confidence and not workload.block),
-        )
-    _draw_arrivals(
-        arrivals, panels[0].series if len(sides) > 1 else [judged], list(map(edges, sides))
-    )
-    ends = np.concatenate(list(map(edges, sides)))
+        _ring_worst(upper[0], judged, edges(sides[0]), unit, is_average=bool(bands))
+    own_edges = list(map(edges, sides))
+    _draw_arrivals(arrivals, panels[0].series if len(sides) > 1 else [judged], own_edges)
+    ends = np.concatenate(own_edges)
     time_axis(arrivals, workload, ends.min(), ends.max())
     figure.align_ylabels()
 
     title = f"{panels[0].name} by period" + (f" of {exact_time(length, unit)}" if length else "")
     if len(sides) == 1 and sides[0].name:
         title += f", for {sides[0].name}"
-    note = joined(
-        "A job counts in the period in which it arrives.",
-        margin_note("Bands", None if workload.block else confidence),
-        unserved_note(judged.metric, (side.metrics for side in sides)),
-    )
+    unserved = unserved_note(judged.metric, (side.metrics for side in sides))
+    note = joined("A job counts in the period in which it arrives.", bands, unserved)
     return Drawing(figure, title, note, amounts[:1])
 
 

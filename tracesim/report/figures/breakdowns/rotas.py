@@ -7,13 +7,14 @@ from matplotlib.axes import Axes
 
 from tracesim.arrays import Floats
 from tracesim.report.figures.breakdowns.catalogue import breakdowns, side_of
-from tracesim.report.figures.breakdowns.sides import columns, margin_note
-from tracesim.report.figures.canvas.measures import draw_target, measure_axis
+from tracesim.report.figures.breakdowns.sides import columns
+from tracesim.report.figures.canvas.measures import draw_targets, measure_axis
 from tracesim.report.figures.canvas.palette import BLUE, GREEN, ORANGE, SILVER
 from tracesim.report.figures.canvas.scales import Amounts, from_zero, up_to_all
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
 from tracesim.report.figures.canvas.time_axis import time_axis
+from tracesim.report.summaries.margins import marks_note
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import exact_time
 from tracesim.study.choices.conditions import Measure
@@ -43,19 +44,14 @@ def _draw_rota(result: Staffing, measures: Sequence[Measure]) -> Drawing:
         mean, low, high = columns((period.metrics for period in result.periods), measure.key)
         draw_band(axes, edges, low, high, color=BLUE, alpha=0.2, lw=0)
         draw_steps(axes, edges, mean, color=BLUE, lw=width)
-        for condition in result.conditions:
-            if condition.figure == measure:
-                draw_target(axes, condition, unit)
+        draw_targets(axes, (one for one in result.conditions if one.figure == measure), unit)
         (up_to_all if measure.metric == "service_level" else from_zero)(axes)
         measure_axis(axes.yaxis, measure, unit, ticks=4)
     time_axis(lower[-1], result.workload, edges[0], edges[-1])
     figure.align_ylabels()
-    note = joined(
-        "The load is the servers that the arrivals would keep busy.",
-        margin_note("Bands", result.confidence if result.replications > 1 else None),
-    )
+    note = "The load is the servers that the arrivals would keep busy."
     title = f"Servers for each period of {exact_time(result.by, unit)}"
-    return Drawing(figure, title, note, [servers])
+    return Drawing(figure, title, joined(note, marks_note("Bands", result)), [servers])
 
 
 def _draw_servers(axes: Axes, result: Staffing, edges: Floats, width: float) -> None:

@@ -11,7 +11,6 @@ from tracesim.engine.listeners.periods import Period
 from tracesim.metrics import METRICS
 from tracesim.model import Farm
 from tracesim.report.figures.canvas.palette import LINES
-from tracesim.report.figures.canvas.scales import level
 from tracesim.report.words.claims import Figures, unserved_shares
 from tracesim.stats.intervals import Estimate
 
@@ -65,10 +64,6 @@ def columns(many: Iterable[Figures], metric: str) -> Floats:
     """The means, lows and highs. What has no interval has NaN for the last two."""
     values = (figures.get(metric, math.nan) for figures in many)
     return np.array([one if isinstance(one, Estimate) else Estimate(one) for one in values]).T
-
-
-def margin_note(marks: str, confidence: float | None) -> str:
-    return f"{marks} are {level(confidence)} confidence intervals." if confidence else ""
 
 
 def _of_side(sides: Sequence[Side], at: int, metric: str) -> Series:

@@ -24,10 +24,11 @@ def measure_axis(
     return Amounts(axis, measure_name(measure), measure.metric, time_unit, ticks=ticks).labelled()
 
 
-def draw_target(axes: Axes, condition: Condition, time_unit: str | None) -> None:
-    sign = condition.comparison.replace("<=", "≤").replace(">=", "≥")
-    name = f"Target: {sign} {exact_amount(condition.figure.key, condition.bound, time_unit)}"
-    axes.axhline(condition.bound, color=RED, linestyle="--", lw=1.2, label=name)
+def draw_targets(axes: Axes, conditions: Iterable[Condition], time_unit: str | None) -> None:
+    for one in conditions:
+        sign = one.comparison.replace("<=", "≤").replace(">=", "≥")
+        name = f"Target: {sign} {exact_amount(one.figure.key, one.bound, time_unit)}"
+        axes.axhline(one.bound, color=RED, linestyle="--", lw=1.2, label=name)
 
 
 def unserved_note(metric: str, many: Iterable[Figures]) -> str:

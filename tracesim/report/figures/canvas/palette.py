@@ -18,7 +18,7 @@ PALE = "#E4E7EB"
 LINES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY)
 MARKERS = "os^DvPX"
 RAMP = "cividis"  # for more lines than that, and for amounts
-SERVER_STATES = {"busy": BLUE, "setup": ORANGE, "idle": SKY}
+STATES = {"busy": BLUE, "setup": ORANGE, "idle": SKY}  # of a server
 FATES: dict[str, dict[str, Any]] = {
     "lost": {"label": "Lost job", "color": RED, "marker": "x"},
     "abandoned": {"label": "Gave up", "color": PURPLE, "marker": "X"},

@@ -1,6 +1,7 @@
 """Labels, scales and ticks of axes."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from tracesim.errors import InputError
 from tracesim.notices import opt
-from tracesim.report.figures.canvas.palette import GREY
+from tracesim.report.figures.canvas.palette import GREY, INK
 from tracesim.report.words.quantities import unit_of
 
 WIDTH = 7.2  # inches, for which the numbers of ticks and of letters are given
@@ -130,10 +131,6 @@ def time_label(name: str, time_unit: str | None) -> str:
     return f"{name} ({time_unit or 'time units'})"
 
 
-def level(confidence: float) -> str:
-    return f"{confidence * 100:.6g}%"
-
-
 def from_zero(axes: Axes) -> None:
     """Start the vertical axis at 0, even if all that is drawn is 0."""
     axes.set_ylim(0, 1.05 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
@@ -150,3 +147,11 @@ def say_instead(axes: Axes, text: str) -> None:
     place: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}
     axes.text(0.5, 0.5, text, color=GREY, **place)
     axes.set(xticks=[], yticks=[])
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """For horizontal bars, with the first on top."""
+    axes.set_yticks(range(len(names)), names, color=INK)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False, axis="y")
+    axes.tick_params(axis="y", length=0)

@@ -81,9 +81,8 @@ def house_style(width: float = WIDTH) -> AbstractContextManager[None]:
 
 def blank(height: float = 3.4) -> Figure:
     """A figure with so many inches for its axes."""
-    figure = NotebookFigure(
-        (matplotlib.rcParams["figure.figsize"][0], height), layout="constrained"
-    )
+    width = matplotlib.rcParams["figure.figsize"][0]
+    figure = NotebookFigure((width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
@@ -179,9 +178,8 @@ def _legend(figure: Figure) -> Legend | None:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
-            entries.setdefault(
-                _wrapped(legible(label, 90), int(12 * figure.get_figwidth())), handle
-            )
+            text = _wrapped(legible(label, 90), int(12 * figure.get_figwidth()))
+            entries.setdefault(text, handle)
     room = figure.get_figwidth() - 2 * _MARGIN
     for columns in range(min(len(entries), _MOST_LEGEND_COLUMNS), 0, -1):
         legend = figure.legend(

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 
-from tracesim.engine.setting import Setting
 from tracesim.files.outputs import Outputs
 from tracesim.report.cases import Case, cases_of
 from tracesim.report.figures.canvas.palette import LINES
@@ -58,21 +57,15 @@ def _routed(result: FarmResult) -> Catalogue:
         if cases[last].stations:
             drawers["network"] = partial(draw_network, cases[last])
             drawers["time"] = partial(draw_time_spent, cases[last])
-        if _can_fail(cases[last].setting) and cases[last].mean("arrived") > 0:
+        clients = cases[last].setting.workload.options
+        if (clients.timeout or clients.retries) and cases[last].mean("arrived") > 0:
             drawers["requests"] = requests
         found |= _titled(drawers, cases[last])
-    numbered = [at for at, case in enumerate(cases) if _has_numbered_servers(case.setting)]
+    farms = enumerate(case.setting.farms for case in cases)
+    numbered = [at for at, own in farms if any(one.is_numbered and one.servers > 1 for one in own)]
     if numbered and len(cases) <= len(LINES):
         found["servers"] = servers
     return found
-
-
-def _can_fail(setting: Setting) -> bool:
-    return bool(setting.workload.options.timeout or setting.workload.options.retries)
-
-
-def _has_numbered_servers(setting: Setting) -> bool:
-    return any(farm.is_numbered and farm.servers > 1 for farm in setting.farms)
 
 
 def _name(case: Case) -> str:
@@ -88,7 +81,5 @@ def _titled(drawers: Mapping[str, Callable[[], Drawing]], case: Case) -> Catalog
 
 
 def _of_one_run(drawing: Drawing, result: FarmResult) -> Drawing:
-    is_one_of_many = getattr(result, "replications", 1) > 1
-    return drawing._replace(
-        note=joined(drawing.note, "This is the first replication." * is_one_of_many)
-    )
+    which = "This is the first replication." * (getattr(result, "replications", 1) > 1)
+    return drawing._replace(note=joined(drawing.note, which))

@@ -116,18 +116,15 @@ def _draw_routes(axes: Axes, layout: Layout, tops: dict[Hashable, Point]) -> Non
 
     def spot(route: ArrowPath, end: int) -> Point:
         ports, (x, y) = sides[route.stops[end], end], tops[route.stops[end]]
-        way = -1 if end else 1  # so that the two edges of a loop do not cross
+
         order = sorted(ports, key=lambda port: round(sum(ports[port]) / len(ports[port]), 3))
         place = (order.index(_port(route, end)) + 0.5) / len(order) - 0.5
-        return x + 0.9 * _WIDE * place, y + _HIGH * (way > 0)
+        return x + 0.9 * _WIDE * place, y + _HIGH * (end == 0)
 
     drawn: set[tuple[Point, Point]] = set()  # dashes that lie on each other would look solid
     for route in layout.routes:
-        passed = [
-            (x, y + down)
-            for x, y in map(tops.__getitem__, route.stops[1:-1])
-            for down in (0, _HIGH)
-        ]
+        stops = map(tops.__getitem__, route.stops[1:-1])
+        passed = [(x, y + down) for x, y in stops for down in (0, _HIGH)]
         points = [spot(route, 0), *passed, spot(route, -1)][:: -1 if route.is_back else 1]
         *legs, last = pairwise(points)
         for leg in set(legs) - drawn:
@@ -137,10 +134,8 @@ def _draw_routes(axes: Axes, layout: Layout, tops: dict[Hashable, Point]) -> Non
         drawn.update(pairwise(points))
         end = -1 if route.stops[0] == route.hub else 0
         if route.edge.text and len(sides[route.stops[end], end]) <= _MOST_TEXTS:
-            x, y = spot(route, end)
-            _draw_text(
-                axes, (x + 0.05, y + (-0.09 if end else 0.1)), route.edge.text, route.edge.kind
-            )
+            (x, y), edge = spot(route, end), route.edge
+            _draw_text(axes, (x + 0.05, y + (-0.09 if end else 0.1)), edge.text, edge.kind)
 
 
 def _port(route: ArrowPath, end: int) -> Hashable:

@@ -24,12 +24,10 @@ _FLOOD = 12  # attempts for each request, beyond which a linear axis would flatt
 
 def draw_requests(run: Run, history: History) -> Drawing:
     unit, metrics = run.workload.time_unit, run.metrics
-    edges, (arrived, attempts, completed, *failed) = _rates(history, _steps(run, history))
+    edges, (arrived, attempts, done, *failed) = _rates(history, _steps(run, history))
     figure = blank(4.2)
     axes, held = figure.subplots(2, sharex=True, height_ratios=[2.5, 1.4])
-    draw_band(
-        axes, edges, 0 * completed, completed, color=GREEN, alpha=0.4, lw=0, label="Successes"
-    )
+    draw_band(axes, edges, 0 * done, done, color=GREEN, alpha=0.4, lw=0, label="Successes")
     draw_steps(axes, edges, arrived, color=BLUE, lw=1.4, label="New requests", zorder=2.2)
     if run.workload.options.retries:
         draw_steps(axes, edges, attempts, color=ORANGE, lw=1.4, label="Attempts, with retries")
@@ -37,9 +35,7 @@ def draw_requests(run: Run, history: History) -> Drawing:
         draw_steps(axes, edges, np.sum(failed, axis=0), color=PURPLE, lw=1.4, label="Failures")
     load = run.setting.flows.load
     if load and 1 / load < 3 * attempts.max():
-        axes.axhline(
-            1 / load, color=GREY, linestyle=":", label="What the servers can do, on average"
-        )
+        axes.axhline(1 / load, color=GREY, ls=":", label="What the servers can do, on average")
     from_zero(axes)
     rates = Amounts(axes.yaxis, f"Number per {unit or 'time unit'}", ticks=6)
     if attempts.max() > _FLOOD * arrived.max() > 0:
@@ -58,9 +54,8 @@ def draw_requests(run: Run, history: History) -> Drawing:
 
 def _steps(run: Run, history: History) -> int:
     """More where a backlog keeps the run going long after the last request."""
-    stretch = max(
-        (history.edges[-1] - history.edges[0]) / (run.workload.expected_span or math.inf), 1
-    )
+    length = history.edges[-1] - history.edges[0]
+    stretch = max(length / (run.workload.expected_span or math.inf), 1)
     steps = math.ceil(stretch * run.metrics["arrived"] / _REQUESTS_A_STEP)
     return min(max(steps, _FEWEST_STEPS), _MOST_STEPS)
 

@@ -48,13 +48,8 @@ def _draw_panel(
             places = np.arange(len(loads)) + 0.61 + width * (at + 0.5)
             axes.bar(places, loads, width, color=colours[side], label=side)
         else:
-            draw_steps(
-                axes,
-                np.arange(0.5, len(loads) + 1, dtype=np.float64),
-                loads,
-                c=colours[side],
-                label=side,
-            )
+            edges = np.arange(0.5, len(loads) + 1, dtype=np.float64)
+            draw_steps(axes, edges, loads, c=colours[side], label=side)
     axes.set(xlim=(0.4, most + 0.6), ylim=(0, 1.02))
     axes.grid(False, axis="x")
     label(axes.xaxis, "Server", whole=True, ticks=_MOST_NAMED if most <= _MOST_NAMED else None)

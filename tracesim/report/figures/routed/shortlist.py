@@ -6,8 +6,8 @@ import numpy as np
 
 from tracesim.report.figures.canvas.measures import measure_axis, measure_name, unserved_note
 from tracesim.report.figures.canvas.palette import BLUE, INK, RED
-from tracesim.report.figures.canvas.scales import level
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
+from tracesim.report.summaries.margins import marks_note
 from tracesim.report.words.claims import joined, noun
 from tracesim.report.words.quantities import amount, exact_amount
 from tracesim.report.words.settings import setting_in_brief
@@ -25,9 +25,7 @@ def is_shortlist(tuning: Tuning) -> bool:
 
 
 def draw_shortlist(tuning: Tuning, measure: Measure) -> Drawing:
-    unit, cost = tuning.workload.time_unit, tuning.cost
-    advised = tuning.alternative or tuning.best or tuning.closest
-    assert advised
+    unit, cost, advised = tuning.workload.time_unit, tuning.cost, tuning.advised
     every = sorted(tuning.rows, key=lambda row: cost.of(row).mean) if cost else tuning.rows
     place = next(at for at, row in enumerate(every) if row.parameters == advised.parameters)
     first = max(min(place - _MOST_ROWS // 2, len(every) - _MOST_ROWS), 0)
@@ -56,11 +54,10 @@ def draw_shortlist(tuning: Tuning, measure: Measure) -> Drawing:
     if is_cut := 0 < (edge := _FAR * max([mean[chosen], *bounds])) < np.nan_to_num(mean).max():
         axes.set_xlim(0.9 * np.nanmin([*mean, *low, *bounds]), edge)
     amounts = measure_axis(axes.xaxis, measure, unit, ticks=4)
+    order = cost and f"They are in order of {noun(cost.key)}{', on the right' * (cost != measure)}."
     note = joined(
-        f"They are in order of {noun(cost.key)}{', on the right' * (cost != measure)}."
-        if cost
-        else "",
-        f"Bars are {level(tuning.confidence)} confidence intervals." * (tuning.replications > 1),
+        order or "",
+        marks_note("Bars", tuning),
         "A setting with no dot is beyond the axis." * bool(is_cut),
         f"These are {len(rows)} of {len(every):,}." * (len(rows) < len(every)),
         unserved_note(measure.metric, (row.metrics for row in rows)),

@@ -1,14 +1,12 @@
 """Bars for the stations of a network: where a request's time goes, and their loads."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from tracesim.report.cases import Case, StationUse, bottlenecks
-from tracesim.report.figures.canvas.palette import BLUE, INK, ORANGE, RED
-from tracesim.report.figures.canvas.scales import Amounts, label
+from tracesim.report.cases import Case, bottlenecks
+from tracesim.report.figures.canvas.palette import BLUE, ORANGE, RED
+from tracesim.report.figures.canvas.scales import Amounts, label, name_rows
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of, percent, rough_time
@@ -20,9 +18,8 @@ def draw_time_spent(case: Case) -> Drawing:
     every, unit = case.uses(), case.setting.workload.time_unit
     longest = sorted(every, key=lambda use: -use.service - use.wait)
     uses, rest = [use for use in every if use in longest[:_MOST_BARS]], longest[_MOST_BARS:]
-    names = [station_name(case, use.name, 22) for use in uses] + [f"{len(rest):,} others"] * bool(
-        rest
-    )
+    names = [station_name(case, use.name, 22) for use in uses]
+    names += [f"{len(rest):,} others"] * bool(rest)
     groups = [[use] for use in uses] + [rest] * bool(rest)
     service = np.array([sum(use.service for use in group) for group in groups])
     wait = np.array([sum(use.wait for use in group) for group in groups])
@@ -34,7 +31,7 @@ def draw_time_spent(case: Case) -> Drawing:
     bars = axes.barh(range(len(names)), wait, 0.68, left=service, color=ORANGE, label="Wait")
     shares = (service + wait) / (total or 1)
     axes.bar_label(bars, [percent(round(x, 3)) for x in shares.tolist()], padding=4, size=8.5)
-    _name_rows(axes, names)
+    name_rows(axes, names)
     axes.set_xlim(0, 1.18 * (service + wait).max() or 1)
     amounts = Amounts(axes.xaxis, "Mean time of a request", "mean_response", unit).labelled()
     return Drawing(figure, "Where a request's time goes", _sum_note(case, total), [amounts])
@@ -49,9 +46,10 @@ def draw_loads(case: Case) -> Drawing:
     colours = [RED if use.name in worst else BLUE for use in uses]
     loads.barh(range(len(uses)), [use.load for use in uses], 0.68, color=colours)
     loads.plot([], [], "s", c=RED, label="Bottleneck")
-    waits.barh(range(len(uses)), np.nan_to_num(list(map(_wait, uses))), 0.68, color=ORANGE)
+    lengths = [mean_of(use.metrics.get("mean_wait", 0.0)) for use in uses]
+    waits.barh(range(len(uses)), np.nan_to_num(lengths), 0.68, color=ORANGE)
     for axes in (loads, waits):
-        _name_rows(axes, [station_name(case, use.name, 22) for use in uses])
+        name_rows(axes, [station_name(case, use.name, 22) for use in uses])
     loads.set_xlim(0, max(1.0, 1.05 * loads.dataLim.x1))
     waits.set_xlim(0, 1.05 * waits.dataLim.x1 or 1)
     label(loads.xaxis, "Load", ticks=4)
@@ -68,20 +66,9 @@ def station_name(case: Case, name: str, longest: int) -> str:
     return f"station {list(case.stations).index(name) + 1}" if is_lost else text
 
 
-def _wait(use: StationUse) -> float:
-    return mean_of(use.metrics.get("mean_wait", math.nan))
-
-
-def _name_rows(axes: Axes, names: Sequence[str]) -> None:
-    axes.set_yticks(range(len(names)), names, color=INK)
-    axes.set_ylim(len(names) - 0.5, -0.5)
-    axes.grid(False, axis="y")
-    axes.tick_params(axis="y", length=0)
-
-
 def _sum_note(case: Case, total: float) -> str:
     unit, response = case.setting.workload.time_unit, case.mean("mean_response")
-    has_calls = any(one.calls for one in getattr(case.setting.farm, "stations", ()))
+    has_calls = any(one.calls for one in case.setting.stations)
     said = "A bar has all of a request's visits."
     said += " Time in a call counts where it is spent, and not at the caller." * has_calls
     if math.isnan(response):

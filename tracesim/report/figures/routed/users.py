@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 
 from tracesim.engine.setting import Setting
 from tracesim.model.jobs import mean_of
-from tracesim.report.figures.canvas.measures import draw_target, measure_axis, unserved_note
+from tracesim.report.figures.canvas.measures import draw_targets, measure_axis, unserved_note
 from tracesim.report.figures.canvas.palette import GREY, INK, LINES, MARKERS
-from tracesim.report.figures.canvas.scales import from_zero, label, level
+from tracesim.report.figures.canvas.scales import from_zero, label
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
-from tracesim.report.words.claims import joined
+from tracesim.report.summaries.margins import marks_note
+from tracesim.report.words.claims import has_any, joined
 from tracesim.report.words.settings import setting_in_words
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.replication import Sweep
@@ -29,23 +30,20 @@ def draw_users(sweep: Sweep) -> Drawing:
     unit, lines = sweep.workload.time_unit, _lines(sweep)
     figure = blank(4.8)
     panels = figure.subplots(2, sharex=True)
-    looks = [
-        {"color": colour, "marker": marker} for colour, marker in zip(LINES, MARKERS, strict=True)
-    ]
+    looks = [{"color": c, "marker": marker} for c, marker in zip(LINES, MARKERS, strict=True)]
     for (name, rows), look in zip(lines.items(), looks, strict=False):
         for axes, measure in zip(panels, _MEASURES, strict=True):
             _draw_line(axes, rows, measure, legible(name, 44) or "Simulated", look)
-    amounts = []
+    amounts, conditions = [], getattr(sweep, "conditions", ())
     for axes, measure in zip(panels, _MEASURES, strict=True):
-        for condition in getattr(sweep, "conditions", ()):
-            if condition.figure == measure:
-                draw_target(axes, condition, unit)
+        draw_targets(axes, (one for one in conditions if one.figure == measure), unit)
         from_zero(axes)
         axes.set_ylim(top=1.08 * axes.get_ylim()[1])
         amounts.append(measure_axis(axes.yaxis, measure, unit, ticks=5))
     most = max(row.workload.options.users or 0 for row in sweep.rows)
     # Jobs that fail leave early, so the bounds would not hold.
-    bounded = {n: rows for n, rows in lines.items() if not any(map(_has_failures, rows))}
+    many = {name: [row.metrics for row in rows] for name, rows in lines.items()}
+    bounded = [name for name in lines if not has_any("p_fail", many[name])]
     for (name, rows), look in zip(lines.items(), looks, strict=False):
         if name in bounded:
             _draw_bounds(panels, rows[0].estimation.setting, most, look["color"])
@@ -55,7 +53,7 @@ def draw_users(sweep: Sweep) -> Drawing:
     label(panels[1].xaxis, "Users", whole=True)
     figure.align_ylabels()
     note = joined(
-        f"Bands are {level(sweep.confidence)} confidence intervals." * (sweep.replications > 1),
+        marks_note("Bands", sweep),
         "The bounds are for no waiting, and for a full bottleneck." * bool(bounded),
         unserved_note("mean_response", (row.metrics for row in sweep.rows)),
         f"These are {len(LINES)} of {len(lines):,} lines." * (len(lines) > len(LINES)),
@@ -87,17 +85,11 @@ def _draw_line(
         axes.plot(users, exact, "x", c=INK, ms=9, zorder=1.9, label="Theory")
 
 
-def _has_failures(row: Row) -> bool:
-    return row.metrics["p_fail"].mean > 0
-
-
 def _draw_bounds(panels: Sequence[Axes], setting: Setting, most: int, colour: str) -> None:
     flows, think = setting.flows, mean_of(setting.workload.options.think)
     # A lone job may get a server that is faster than the mean.
-    fastest = max(
-        max(f.speeds) * f.servers / sum(f.speeds) if f.speeds else 1 for f in setting.farms
-    )
-    flows = flows._replace(least_response=flows.least_response / fastest)
+    gains = (max(f.speeds) * f.servers / sum(f.speeds) if f.speeds else 1 for f in setting.farms)
+    flows = flows._replace(least_response=flows.least_response / max(gains))
     knee = (think + flows.least_response) / flows.load if flows.load else most
     users = np.array([1e-9, min(knee, most), most])
     throughput = np.array([flows.most_throughput(count, think) for count in users])

@@ -7,7 +7,7 @@ import numpy as np
 
 from tracesim.arrays import Floats
 from tracesim.engine.listeners.history import History
-from tracesim.report.figures.canvas.palette import INK, SERVER_STATES, SILVER
+from tracesim.report.figures.canvas.palette import INK, SILVER, STATES
 from tracesim.report.figures.canvas.scales import Amounts, from_zero
 from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
@@ -44,7 +44,7 @@ def draw_daily(run: Run, history: History) -> Drawing:
     days = len(hours) // 24
     by_day = {
         name: history.means_between(name, hours).reshape(days, 24)
-        for name in ("in_system", *SERVER_STATES, "wanted")
+        for name in ("in_system", *STATES, "wanted")
     }
     means = {name: table.mean(axis=0) for name, table in by_day.items()}
 

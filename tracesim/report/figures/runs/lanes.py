@@ -10,7 +10,7 @@ from tracesim.engine.assembly import Shape
 from tracesim.engine.kernel.recording import ARRIVAL
 from tracesim.engine.listeners.history import History
 from tracesim.engine.listeners.rows import EventRows
-from tracesim.report.figures.canvas.palette import FATES, INK, ORANGE, SERVER_STATES
+from tracesim.report.figures.canvas.palette import FATES, INK, ORANGE, STATES
 from tracesim.report.figures.canvas.scales import breadth
 from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.canvas.time_axis import time_axis
@@ -23,15 +23,15 @@ _MOST_LANES = 16
 _DIGIT = 1 / 88  # of the width of the axes
 _ARRIVALS = -1  # the lane above the first server's
 _LOOKS: dict[str, dict[str, Any]] = {
-    "setup": {"label": "Setup", "facecolor": SERVER_STATES["setup"]},
+    "setup": {"label": "Setup", "facecolor": STATES["setup"]},
     "cancelled": {
         "label": "Cancelled setup",
         "facecolor": "white",
         "edgecolor": ORANGE,
         "hatch": "////",
     },
-    "busy": {"label": "Busy", "facecolor": SERVER_STATES["busy"]},
-    "idle": {"label": "Idle", "facecolor": SERVER_STATES["idle"], "alpha": 0.55},
+    "busy": {"label": "Busy", "facecolor": STATES["busy"]},
+    "idle": {"label": "Idle", "facecolor": STATES["idle"], "alpha": 0.55},
 }
 
 

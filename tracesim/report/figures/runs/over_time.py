@@ -17,8 +17,8 @@ from tracesim.report.figures.canvas.palette import (
     GREY,
     INK,
     RED,
-    SERVER_STATES,
     SILVER,
+    STATES,
 )
 from tracesim.report.figures.canvas.scales import Amounts, from_zero, label
 from tracesim.report.figures.canvas.sheet import Drawing, blank
@@ -39,7 +39,7 @@ def draw_timeline(run: Run, history: History) -> Drawing:
     figure = blank(0.2 + sum(heights))
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     jobs = draw_jobs(panels[0], run, history)
-    series = [*SERVER_STATES, "wanted", "in_service"]
+    series = [*STATES, "wanted", "in_service"]
     edges, levels = _levels(run, history, series)
     draw_servers(panels[1], run.farm, edges, levels, are_means=not history.events)
     if has_slots:
@@ -105,7 +105,7 @@ def draw_servers(
     axes: Axes, farm: Farm, edges: Floats, levels: dict[str, Floats], *, are_means: bool
 ) -> None:
     below = np.zeros(len(edges) - 1)
-    for state, colour in SERVER_STATES.items():
+    for state, colour in STATES.items():
         if levels[state] @ np.diff(edges):  # a setup that takes no time is not worth a name
             top = below + levels[state]
             draw_band(axes, edges, below, top, color=colour, lw=0, label=state.capitalize())

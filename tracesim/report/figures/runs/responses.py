@@ -57,15 +57,13 @@ def draw_logged(result: FarmResult, log: Trace) -> Drawing:
         }
     column = log.columns[RESPONSES]
     times = np.sort(column.counts[: len(log)]) / column.per_unit
-    style = {"color": INK, "linestyle": "--", "label": "Logged"}
     curves = [
-        *(
-            _curve_of(run, color=colour, label=f"Predicted with {name}")
-            for (name, run), colour in zip(runs.items(), LINES, strict=False)
-            if run.metrics["completed"]
-        ),
-        _Curve(len(times), lambda ranks: times[ranks - 1], style),
+        _curve_of(run, color=colour, label=f"Predicted with {name}")
+        for (name, run), colour in zip(runs.items(), LINES, strict=False)
+        if run.metrics["completed"]
     ]
+    style = {"color": INK, "linestyle": "--", "label": "Logged"}
+    curves.append(_Curve(len(times), lambda ranks: times[ranks - 1], style))
     figure, _, _, amounts = _draw(curves, log.time_unit)
     note = joined(
         logged_note(log, [(run.farm, run.workload) for run in runs.values()]),
@@ -97,9 +95,8 @@ def _draw(curves: Sequence[_Curve], unit: str | None) -> tuple[Figure, Axes, Axe
             axes.set_xscale("log")
         else:
             axes.set_xlim(left=0)
-        amounts.append(
-            Amounts(axes.xaxis, "Response time", "mean_response", unit, ticks=4).labelled()
-        )
+        amounts.append(Amounts(axes.xaxis, "Response time", "mean_response", unit, ticks=4))
+        amounts[-1].labelled()
     label(body.yaxis, "Share of jobs done within it")
     label(tail.yaxis, "Share at least this slow")
     return figure, body, tail, amounts

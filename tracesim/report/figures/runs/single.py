@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-from tracesim.engine.listeners.history import History
 from tracesim.files.outputs import Outputs
 from tracesim.report.figures.breakdowns.catalogue import breakdowns, with_breakdowns
 from tracesim.report.figures.breakdowns.sides import Side
@@ -20,17 +19,16 @@ from tracesim.study.questions.single import Run, run_once
 
 def run_figures(run: Run, named: Sequence[Measure] = (), side: Side | None = None) -> Catalogue:
     """`side` has the periods of a study that this run repeats."""
-    history = run.history or _history_of(run)
-    parts = breakdowns(
-        run, [side or Side("", run.metrics, run.periods, run.classes, run.farm)], named
-    )
+    history = run.history or watched_again(run).history
+    assert history
+    side = side or Side("", run.metrics, run.periods, run.classes, run.farm)
     found = Catalogue()
     if lanes := lanes_of(run, history):
         found["lanes"] = partial(draw_lanes, run, history, lanes)
     found["timeline"] = partial(draw_timeline, run, history)
     if has_days(run, history):
         found["daily"] = partial(draw_daily, run, history)
-    found = with_breakdowns(found, parts)
+    found = with_breakdowns(found, breakdowns(run, [side], named))
     if run.metrics["completed"]:
         found["responses"] = partial(draw_responses, run)
     if len(run.state_probabilities):
@@ -41,9 +39,3 @@ def run_figures(run: Run, named: Sequence[Measure] = (), side: Side | None = Non
 def watched_again(result: FarmResult) -> Run:
     """Runs are deterministic, so one that kept no history can be repeated to get it."""
     return run_once(result.setting, Outputs(), warmup=result.warmup, history=True)
-
-
-def _history_of(run: Run) -> History:
-    history = watched_again(run).history
-    assert history
-    return history

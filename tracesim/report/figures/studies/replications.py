@@ -14,10 +14,11 @@ from tracesim.report.figures.breakdowns.catalogue import breakdowns, side_of, wi
 from tracesim.report.figures.canvas.arrows import draw_arrows
 from tracesim.report.figures.canvas.measures import measure_axis, measure_name, unserved_note
 from tracesim.report.figures.canvas.palette import BLUE, GREEN, GREY, INK, ORANGE
-from tracesim.report.figures.canvas.scales import Amounts, label, level, say_instead
+from tracesim.report.figures.canvas.scales import Amounts, label, say_instead
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.figures.runs.single import run_figures, watched_again
 from tracesim.report.figures.steady_states import draw_states, exact_states, overlaid_states
+from tracesim.report.summaries.margins import level
 from tracesim.report.summaries.studies import shared_by_pairs, unasked
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import Cells, uncapitalized
@@ -177,10 +178,8 @@ def _draw_agreement(study: Study, exact: dict[str, float]) -> Drawing:
         left, right = np.flatnonzero(lows < -edge).tolist(), np.flatnonzero(highs > edge).tolist()
         draw_arrows(axes, [-edge] * len(left), left, "left", BLUE)
         draw_arrows(axes, [edge] * len(right), right, "right", BLUE)
-        spans = (
-            f"{uncapitalized(labels[at])}, {_signed(lows[at])} to {_signed(highs[at])}"
-            for at in far
-        )
+        ranges = {uncapitalized(labels[at]): map(_signed, (lows[at], highs[at])) for at in far}
+        spans = (f"{name}, {low} to {high}" for name, (low, high) in ranges.items())
         note = f"Arrows are intervals that run off the axis: {'; '.join(spans)}."
     return Drawing(figure, "Simulation against theory", note)
 

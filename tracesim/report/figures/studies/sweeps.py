@@ -9,26 +9,23 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from tracesim.report.figures.breakdowns.catalogue import breakdowns, side_of
-from tracesim.report.figures.canvas.measures import (
-    draw_target,
-    measure_axis,
-    unserved_note,
-)
+from tracesim.report.figures.canvas.measures import draw_targets, measure_axis, unserved_note
 from tracesim.report.figures.canvas.palette import GREY, INK
-from tracesim.report.figures.canvas.scales import level, say_instead, up_to_all
+from tracesim.report.figures.canvas.scales import say_instead, up_to_all
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, legible
 from tracesim.report.figures.routed.shortlist import draw_shortlist, is_shortlist
 from tracesim.report.figures.steady_states import overlaid_states
 from tracesim.report.figures.studies.arrangement import Arrangement, Line, fit_wide_range
 from tracesim.report.figures.studies.neighbourhood import mark_beyond, neighbourhood
 from tracesim.report.figures.studies.point_labels import label_points
-from tracesim.report.summaries.model_lines import is_log, shows_power
+from tracesim.report.summaries.margins import marks_note
+from tracesim.report.summaries.model_lines import shows_power
 from tracesim.report.summaries.runs import has_servers_off
 from tracesim.report.summaries.studies import unasked
 from tracesim.report.words.claims import cost_shown, joined
 from tracesim.report.words.quantities import amount
 from tracesim.report.words.settings import setting_in_brief, setting_in_words
-from tracesim.study.choices.conditions import Measure
+from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.questions.replication import Sweep
 from tracesim.study.questions.tuning import Tuning
 from tracesim.study.replications.rows import Row
@@ -47,7 +44,7 @@ def sweep_figures(sweep: Sweep, named: Sequence[Measure], *, zooms: bool) -> Cat
         others.append(replace(main, of_improvement=True))
     paid = "mean_power" if shows_power(sweep) else "server_time"
     # The server time of fixed pools under random jobs would only show how long each run was.
-    is_telling = paid != "server_time" or is_log(sweep.workload) or has_servers_off(sweep)
+    is_telling = paid != "server_time" or sweep.workload.is_log or has_servers_off(sweep)
     costs = cost_shown(sweep.workload, rows[0].metrics) or [paid] * is_telling
     for one in map(Measure, (*_ALSO_WORTH_SEEING, *costs)):
         if len({f"{mean:.9g}" for mean in _means(one, rows) if not math.isnan(mean)}) > 1:
@@ -74,10 +71,8 @@ class _Chart:
         self.conditions = tuning.conditions if tuning else []
         self.cost = tuning.cost if tuning else None
         self.maximizes = bool(tuning and tuning.maximizes)
-        self.advised = (tuning.alternative or tuning.best or tuning.closest) if tuning else None
-        same = (
-            row for row in self._rows if self.advised and row.parameters == self.advised.parameters
-        )
+        self.advised = tuning.advised if tuning else None
+        same = (row for row in self._rows if tuning and row.parameters == tuning.advised.parameters)
         self._chosen = next(same, None)  # the alternative's own figures are from other runs
         self._is_unsure = bool(tuning and tuning.confirmed is False and not tuning.alternative)
         self._pareto = (tuning.pareto if tuning else None) or []
@@ -110,10 +105,7 @@ class _Chart:
         return Drawing(figure, title, joined(*dict.fromkeys(notes)), amounts, finish)
 
     def _note(self, measure: Measure) -> str:
-        notes = []
-        if self._sweep.replications > 1:
-            marks = "Bars" if self._arrangement.across.is_named else "Bands"
-            notes.append(f"{marks} are {level(self._sweep.confidence)} confidence intervals.")
+        notes = [marks_note("Bars" if self._arrangement.across.is_named else "Bands", self._sweep)]
         if self._failing:
             failure = "does not qualify" if self.conditions else "has not settled"
             notes.append(f"A hollow marker is a setting that {failure}.")
@@ -134,12 +126,12 @@ class _Chart:
             axes.plot(places, mean, ls="-" if is_joined else "", label=name, **line.look)
             self._hollow_out(axes, line, places, mean.tolist())
         for line in lines:
-            if not np.isnan(exact := [_exact(measure, row) for row in line.rows]).all():
+            if not np.isnan(exact := np.array(list(map(measure.exact, line.rows)), float)).all():
                 # It lies under the simulation, and shows as the arms of a cross where they agree.
                 places, style = [place(row) for row in line.rows], "x--" if is_joined else "x"
                 size = 1.8 * line.look["ms"]
                 axes.plot(places, exact, style, c=INK, lw=0.9, ms=size, zorder=1.9, label="Theory")
-        self._draw_targets(axes, measure)
+        draw_targets(axes, self._targets(measure), self._unit)
         if self._chosen and self._chosen in rows:
             self._ring(axes, self._chosen, place(self._chosen), measure)
 
@@ -154,7 +146,7 @@ class _Chart:
         for line in lines:
             axes.plot(*spots(line.rows), linestyle="", **line.look)
             self._hollow_out(axes, line, *spots(line.rows))
-        self._draw_targets(axes, measure)
+        draw_targets(axes, self._targets(measure), self._unit)
         if self._chosen:
             self._ring(axes, self._chosen, cost.of(self._chosen).mean, measure)
         axes.margins(0.1, 0.14)  # room for the labels
@@ -171,13 +163,11 @@ class _Chart:
         assert self._chosen
         (low, high), price = axes.get_ylim(), cost.of(self._chosen).mean
         nearest = sorted(self._unbeaten(), key=lambda row: abs(cost.of(row).mean - price))
-        rows = [self._chosen, *nearest, *self._rows]
         names: dict[tuple[float, float], str] = {}
-        for row in rows:
+        for row in (self._chosen, *nearest, *self._rows):
             if low <= spot(row)[1] <= high and math.isfinite(spot(row)[0]):
-                names.setdefault(
-                    spot(row), legible(setting_in_brief(row.parameters, self._unit), 40)
-                )
+                name = setting_in_brief(row.parameters, self._unit)
+                names.setdefault(spot(row), legible(name, 40))
         label_points(axes, names, list(map(spot, self._rows)), spot(self._chosen))
 
     def _unbeaten(self) -> list[Row]:
@@ -187,10 +177,8 @@ class _Chart:
         if failing := [at for at, row in enumerate(line.rows) if row in self._failing]:
             axes.plot(*np.array([xs, ys])[:, failing], linestyle="", mfc="white", **line.look)
 
-    def _draw_targets(self, axes: Axes, measure: Measure) -> None:
-        for condition in self.conditions:
-            if condition.figure == measure:
-                draw_target(axes, condition, self._unit)
+    def _targets(self, measure: Measure) -> list[Condition]:
+        return [one for one in self.conditions if one.figure == measure]
 
     def _ring(self, axes: Axes, row: Row, place: float, measure: Measure) -> None:
         how = "Closest" if row in self._failing else "Unconfirmed" if self._is_unsure else "Chosen"
@@ -200,7 +188,7 @@ class _Chart:
     def _set_range(self, axes: Axes, measure: Measure, below: float = 0.0) -> str:
         """Returns a note if that leaves settings beyond the axis."""
         means = [mean for mean in _means(measure, self._rows) if not math.isnan(mean)]
-        targets = [one for one in self.conditions if one.figure == measure]
+        targets = self._targets(measure)
         if not means:
             say_instead(axes, "It is undefined in every setting.")
         elif measure.metric == "service_level" and not (measure.of_improvement or targets):
@@ -218,7 +206,3 @@ class _Chart:
 
 def _means(measure: Measure, rows: Sequence[Row]) -> list[float]:
     return [measure.of(row).mean for row in rows]
-
-
-def _exact(measure: Measure, row: Row) -> float:
-    return math.nan if (exact := measure.exact(row)) is None else exact
