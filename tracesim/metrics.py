@@ -29,6 +29,7 @@ class Metric(NamedTuple):
         }.get(self.quantity, "count")
 
 
+_OBSERVED = "At Poisson instants"
 _ALL = (
     Metric("arrived", "Arrived", "count", "Jobs that arrived"),
     Metric("completed", "Completed", "count", "Jobs that were served to the end"),
@@ -54,14 +55,8 @@ _ALL = (
     Metric("server_time", "Server time", "time", "Time that servers were not off, summed"),
     Metric("energy", "Energy", "energy", "Power times time, over all servers"),
     Metric("mean_power", "Mean power", "power", "Energy over the length of the window"),
-    Metric(
-        "observed_mean_in_system",
-        "Jobs seen by observers",
-        "jobs",
-        "At Poisson instants",
-        "observers",
-    ),
-    Metric("observed_p_idle", "Share observed empty", "share", "At Poisson instants", "observers"),
+    Metric("observed_mean_in_system", "Jobs seen by observers", "jobs", _OBSERVED, "observers"),
+    Metric("observed_p_idle", "Share observed empty", "share", _OBSERVED, "observers"),
     Metric("abandoned", "Gave up", "count", "Jobs whose patience ran out before they started"),
     Metric("p_abandon", "Share that gave up", "share", "Arrivals whose patience ran out"),
     Metric("p50_wait", "Median wait", "time", "Half of the waits are within this"),
@@ -81,29 +76,15 @@ METRICS = {metric.name: metric for metric in _ALL}
 HIGHER_IS_BETTER = ("completed", "throughput", "service_level")
 TOTALS = (*(one.name for one in _ALL if one.quantity == "count"), "server_time", "energy", "cost")
 
-_PER_JOB: tuple[str, ...] = (
-    "arrived",
-    "completed",
-    "lost",
-    "unfinished",
-    "abandoned",
-    "p_loss",
-    "p_abandon",
-    "attempts",
-    "timed_out",
-    "p_fail",
+_PER_JOB = (
+    *("arrived", "completed", "lost", "unfinished", "abandoned", "p_loss", "p_abandon"),
+    *("attempts", "timed_out", "p_fail"),
+    *(name for name in METRICS if name.endswith(("_response", "_wait"))),
+    "service_level",
 )
-_PER_JOB += (*(name for name in METRICS if name.endswith(("_response", "_wait"))), "service_level")
 OF_JOBS = (*_PER_JOB, "throughput")  # what is measured for each class
-OF_PERIODS: tuple[str, ...] = (
-    *_PER_JOB,
-    "mean_in_system",
-    "mean_in_queue",
-    "utilization",
-    "occupancy",
-    "setups",
-)
-OF_PERIODS += ("cancelled_setups", "server_time", "cost")
+_OF_SERVERS = ("utilization", "occupancy", "setups", "cancelled_setups", "server_time", "cost")
+OF_PERIODS = (*_PER_JOB, "mean_in_system", "mean_in_queue", *_OF_SERVERS)
 _OF_REQUESTS = ("attempts", "timed_out", "wasted_work", "p_storm")
 OF_STATIONS = tuple(
     name for name, one in METRICS.items() if name not in _OF_REQUESTS and one.needs != "observers"
@@ -143,3 +124,8 @@ def metric_named(name: str) -> Metric:
     if key not in METRICS:
         raise unknown("metric", name, METRICS)
     return METRICS[key]
+
+
+def member_of(scope: str) -> str:
+    """The name of the class or the station."""
+    return scope.partition(".")[2][:-1]

@@ -55,6 +55,11 @@ def flag(name: str) -> str:
     return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
 
 
+def keyword_of(written: object) -> str:
+    """An option's name, however it was typed: `--Delayed-Off` is `delayed_off`."""
+    return str(written).strip().lower().lstrip("-").replace("-", "_")
+
+
 def as_flag(name: str, value: str | None) -> str:
     if value is None:
         return flag(name)

@@ -79,10 +79,8 @@ class Result:
         if part == "metrics":
             return _by_metric(found)
         if part in ("classes", "stations"):
-            return {
-                "class" if part == "classes" else "station": list(found),
-                **_by_row(list(found.values())),
-            }
+            heading = "class" if part == "classes" else "station"
+            return {heading: list(found), **_by_row(list(found.values()))}
         if part == "periods":
             return {"start": _starts(found), **_by_row([one.metrics for one in found])}
         return dict(found)

@@ -97,6 +97,5 @@ def check_places(first: Any, second: Any) -> None:
 def beyond_the_model(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options of the run or the study that were given."""
     of_model = {option.name for option in o.MODEL}
-    return {
-        name: value for name, value in options.items() if name not in of_model and value is not None
-    }
+    given = {name: value for name, value in options.items() if value is not None}
+    return {name: given[name] for name in given if name not in of_model}

@@ -10,7 +10,7 @@ from tracesim.calls.options import Group, Option
 from tracesim.cli.console import say
 from tracesim.cli.options import Given
 from tracesim.errors import InputError, quote
-from tracesim.model.farm import CONTROLLERS, ON_DEMAND, controllers_in
+from tracesim.model.combinations import CONTROLLERS, ON_DEMAND, controllers_in
 from tracesim.model.jobs import overridden
 from tracesim.model.parameters import option_name
 from tracesim.model.words import advice

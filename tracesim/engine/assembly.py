@@ -11,16 +11,8 @@ from tracesim.engine.kernel.disciplines.preemptive import HighestFirst, LeastLef
 from tracesim.engine.kernel.disciplines.sharing import Sharing
 from tracesim.engine.kernel.job_by_job import JobByJob
 from tracesim.engine.kernel.patience import EqualPatience, OwnPatience, Patience
-from tracesim.engine.kernel.pools import controllers
+from tracesim.engine.kernel.pools import controllers, on_demand
 from tracesim.engine.kernel.pools.controlled import Controlled
-from tracesim.engine.kernel.pools.on_demand import (
-    Bound,
-    BoundOnce,
-    OnDemand,
-    SingleUse,
-    Unlimited,
-    WithSlack,
-)
 from tracesim.engine.kernel.pools.pool import Pool, Setups
 from tracesim.engine.kernel.pools.setups import DrawnSetups, EqualSetups
 from tracesim.engine.kernel.pools.slots import ManySlots, OneSlot
@@ -44,10 +36,8 @@ class Shape(NamedTuple):
     @classmethod
     def of(cls, setting: Setting) -> "Shape":
         farm, patience = setting.farm, setting.workload.traits.patience
-        if not setting.jobs_give_up:
-            kind = "none"
-        else:
-            kind = "equal" if isinstance(patience, float) else "own"
+        kind = "equal" if isinstance(patience, float) else "own"
+        kind = kind if setting.jobs_give_up else "none"
         return cls(farm.discipline, kind_of_pool(farm), farm.slots > 1, farm.draws_setups, kind)
 
 
@@ -60,9 +50,8 @@ def assemble(setting: Setting, now: float, steps: int) -> FarmState:
     shape, farm = Shape.of(setting), setting.farm
     shortcut = Shortcut()
     if shape == _TEXTBOOK:
-        applies = farm.delayed_off == inf and not (
-            farm.capacity or setting.workload.traits.class_names
-        )
+        has_classes = setting.workload.traits.class_names
+        applies = farm.delayed_off == inf and not (farm.capacity or has_classes)
         shortcut = JobByJob(farm.servers, steps) if applies else _NEVER_TAKEN
     jobs = discipline_for(setting, farm, can_leave=shape.patience != "none")
     parts = jobs, pool_for(setting, farm, now), _patience(setting, shape)
@@ -120,16 +109,17 @@ def pool_for(setting: Setting, farm: Farm, now: float) -> Pool:
     if controller := controller_for(setting, farm, now):
         return Controlled(servers, setups, slots, controller)
     if kind == "unlimited":
-        return Unlimited(servers, setups, slots, 0, inf)
+        return on_demand.Unlimited(servers, setups, slots, 0, inf)
     timer = in_ticks(farm.delayed_off, setting.scale)
     always_on = servers if farm.is_fixed else farm.always_on
     pool: Pool
     if kind == "on demand":
-        pool = OnDemand(servers, setups, slots, always_on, timer)
+        pool = on_demand.OnDemand(servers, setups, slots, always_on, timer)
     elif kind in ("bound", "bound once"):
-        pool = (Bound if kind == "bound" else BoundOnce)(servers, setups, always_on, timer)
+        bound = on_demand.Bound if kind == "bound" else on_demand.BoundOnce
+        pool = bound(servers, setups, always_on, timer)
     else:
-        with_slack = WithSlack if kind == "with slack" else SingleUse
+        with_slack = on_demand.WithSlack if kind == "with slack" else on_demand.SingleUse
         cancels = farm.setup_rule == "cancel"
         pool = with_slack(servers, setups, slots, always_on, timer, farm.spare, cancels)
     pool.reuses_oldest = farm.reuse == "oldest"
@@ -155,9 +145,8 @@ def _autoscaler(setting: Setting, farm: Farm, now: float) -> controllers.Autosca
     assert rule
     every, window, hold = (in_ticks(rule[k], setting.scale) for k in ("every", "window", "hold"))
     least = max(farm.always_on, 1 if rule.platform == "hpa" else 0)
-    aim = controllers.Setpoint(
-        as_fraction(rule.target(farm.slots)), every, window, hold, least, int(farm.servers)
-    )
+    target = as_fraction(rule.target(farm.slots))
+    aim = controllers.Setpoint(target, every, window, hold, least, int(farm.servers))
     idle = max(farm.idle_at_start, least)
     if rule.platform == "knative":
         panic_window = in_ticks(rule["panic_window"], setting.scale)

@@ -81,9 +81,8 @@ class Simulation:
         self._events = 0  # about as many as the kernel has handled
 
         self._jobs = self._job_sums(setting.farm)
-        self._classes = {
-            name: self._job_sums(setting.farm) for name in setting.workload.traits.class_names
-        }
+        names = setting.workload.traits.class_names
+        self._classes = {name: self._job_sums(setting.farm) for name in names}
         logs_rows = any(listener.wants_jobs or listener.wants_events for listener in listeners)
         steps = BLOCK_SIZE if logs_rows else 5 * BLOCK_SIZE  # the logs should fit in the cache
         self._assemble(listeners, int(min(steps, 4 * setting.effort + 16)))
@@ -234,10 +233,8 @@ class Simulation:
 
     def _check_decisions(self, ahead: float) -> None:
         if self._setting.decisions_per_time:
-            so_far = self._dispatcher.time(self._state.now + ahead) - float(
-                self._setting.workload.start
-            )
-            self._setting.check_decisions(so_far)
+            until = self._dispatcher.time(self._state.now + ahead)
+            self._setting.check_decisions(until - float(self._setting.workload.start))
 
     def _open_window(self) -> None:
         self._dispatcher.open_window()

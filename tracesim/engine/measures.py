@@ -79,10 +79,8 @@ def measure_together(
         **more,
     }
     if any(farm.price is not None for farm, _ in farms):
-        prices = (farm.price or 0.0 for farm, _ in farms)
-        metrics["cost"] = sum(
-            p * (one.on_time / scale) for p, one in zip(prices, parts, strict=True)
-        )
+        priced = zip((farm.price or 0.0 for farm, _ in farms), parts, strict=True)
+        metrics["cost"] = sum(price * (one.on_time / scale) for price, one in priced)
     if any(isinstance(farm.price, Rate) for farm, _ in farms):
         metrics["hourly_cost"] = ratio(metrics["cost"] * 3600 * scale, window)
     by_class, counts = {}, state.by_class

@@ -95,11 +95,8 @@ class Times:
         """For a few places among many times, partial sorting takes a fraction of the time."""
         times = self._all()
         # Many equal times, as waits of 0 are, make it ten times as slow, and sorting quick.
-        if (
-            self._is_sorted
-            or len(places) > 3
-            or 8 * np.count_nonzero(times[:: len(times) // 256 + 1] == 0) > 256
-        ):
+        zeros = np.count_nonzero(times[:: len(times) // 256 + 1] == 0)
+        if self._is_sorted or len(places) > 3 or 8 * zeros > 256:
             return self._sorted().take(places)
         for start, place in pairwise([-1, *sorted(set(places.tolist()))]):
             times[start + 1 :].partition(place - start - 1)

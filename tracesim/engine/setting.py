@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from tracesim import limits
-from tracesim.engine.errors import NoJobLeft, check_backlog
+from tracesim.engine.errors import check_backlog
 from tracesim.engine.timetable import steps_of
 from tracesim.errors import InputError, quote
 from tracesim.model import Farm, offered_load
@@ -58,15 +58,14 @@ class Setting:
     @cached_property
     def is_closed(self) -> bool:
         """Whether requests come from users who wait for their answers."""
-        jobs = self.workload
-        return bool(jobs.options.users) or (isinstance(jobs, Trace) and jobs.has_users)
+        return bool(self.workload.options.users or self.workload.has_users)
 
     @cached_property
     def is_routed(self) -> bool:
         """Whether it is more than a farm with one queue, whose clients send a job just once."""
         clients = self.workload.options
         has_clients = self.is_closed or clients.timeout or clients.retries
-        return bool(has_clients or self.farm.is_numbered or isinstance(self.farm, Network))
+        return bool(has_clients or self.farm.is_numbered or self.stations)
 
     @cached_property
     def flows(self) -> Flows:
@@ -77,7 +76,7 @@ class Setting:
     def loads(self) -> list[float]:
         """The work that comes to each station, as a share of what its servers can do."""
         jobs, clients = self.workload, self.workload.options
-        if not (clients.users or isinstance(self.farm, Network)):
+        if not (clients.users or self.stations):
             return [offered_load(self.farm, jobs.work_rate)]
         rate = jobs.job_rate
         if clients.users:
@@ -125,8 +124,7 @@ class Setting:
     @cached_property
     def giving_up(self) -> list[bool]:
         """Whether jobs can give up at each station. Under lcfs-pr and ps all start at once."""
-        later = self.farm.stations[1:] if isinstance(self.farm, Network) else ()
-        patiences = (self.workload.traits.patience, *(station.patience for station in later))
+        patiences = (self.workload.traits.patience, *(one.patience for one in self.stations[1:]))
         pairs = zip(patiences, self.farms, strict=True)
         return [patience is not None and farm.discipline not in NO_WAIT for patience, farm in pairs]
 
@@ -153,12 +151,11 @@ class Setting:
         times += map(_step, jobs.options.client_times)
         if isinstance(jobs, Trace) and jobs.has_users and (logged := jobs.logged_responses):
             times.append(Fraction(logged.exact, logged.per_unit))
-        if isinstance(self.farm, Network):
-            for station, farm in zip(self.farm.stations, self.farms, strict=True):
-                size = _step(station.service or jobs.service)
-                if station.service_column:
-                    size = _step(size_column(station, getattr(jobs, "columns", {})).ticks)
-                times += [size, size / as_fraction(farm.speed), _step(station.patience or 0.0)]
+        for station, farm in zip(self.stations, self.farms, strict=False):
+            size = _step(station.service or jobs.service)
+            if station.service_column:
+                size = _step(size_column(station, getattr(jobs, "columns", {})).ticks)
+            times += [size, size / as_fraction(farm.speed), _step(station.patience or 0.0)]
         return jobs.scale(self.farm.speed, times)
 
     @property
@@ -171,17 +168,6 @@ class Setting:
 
     def stream(self, replication: int = 0, block_size: int = BLOCK_SIZE) -> JobStream:
         return self.workload.stream(self.scale, self.farm.speed, replication, block_size)
-
-    def check_warmup(self, warmup: int) -> None:
-        """Refuse at once what a run would refuse only at its end."""
-        expected = self.workload.expected_jobs
-        is_exact = (
-            self.workload.end is None
-            if isinstance(self.workload, RandomWorkload)
-            else not self.workload.is_random
-        )
-        if warmup and warmup >= (expected if is_exact else 2 * expected + 1000):
-            raise NoJobLeft.after(warmup, expected)
 
     def check_decisions(self, span: float) -> None:
         if self.decisions_per_time:
@@ -237,8 +223,7 @@ def _decisions_per_time(farm: Farm) -> float:
 
 
 def _lasting(farm: Farm, load: float, span: float) -> float:
-    if farm.speeds and farm.balance in ("round-robin", "random"):
-        load *= sum(farm.speeds) / farm.servers / min(farm.speeds)
+    load *= farm.slowest_load
     servers = max(farm.schedule.lasting(span), farm.always_on) if farm.schedule else farm.servers
     return load * (farm.servers / servers) if servers else math.inf
 

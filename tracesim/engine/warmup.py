@@ -26,16 +26,19 @@ class TimedWarmup(int):
 
 def as_arrivals(warmup: int | datetime.timedelta, setting: Setting) -> int:
     """It is an error if that leaves no job."""
+    jobs = setting.workload
     if isinstance(warmup, datetime.timedelta):
-        time, jobs = warmup.total_seconds(), setting.workload
-        if time > jobs.expected_span:
+        if (time := warmup.total_seconds()) > jobs.expected_span:
             raise NoJobLeft(
                 f"{opt.warmup} leaves no job to measure: it is {time:,.12g}, and the arrivals "
                 f"span about {jobs.expected_span:,.0f}.",
                 "Shorten it, or lengthen the run.",
             )
         warmup = TimedWarmup.of(setting, time)
-    setting.check_warmup(warmup)
+    # Refuse at once what a run would refuse only at its end.
+    is_exact = jobs.end is None if isinstance(jobs, RandomWorkload) else not jobs.is_random
+    if warmup and warmup >= (jobs.expected_jobs if is_exact else 2 * jobs.expected_jobs + 1000):
+        raise NoJobLeft.after(warmup, jobs.expected_jobs)
     return warmup
 
 

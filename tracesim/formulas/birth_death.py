@@ -84,12 +84,8 @@ def occupancy(
     if load <= 1:
         scale, queueing, full = 1.0, all_busy * total, all_busy * load**room
     else:  # the weights rise, so they are taken relative to the last one, which cannot overflow
-        scale, queueing, full, mean = (
-            load**-room,
-            all_busy * total / load,
-            all_busy,
-            room - 1 - mean,
-        )
+        scale, queueing, full = load**-room, all_busy * total / load, all_busy
+        mean = room - 1 - mean
     free_weights = scale * weights[free]
     whole = float(free_weights.sum()) + queueing + full
     return Occupancy(Masses(jobs[free], free_weights / whole), queueing / whole, full / whole, mean)
@@ -102,9 +98,8 @@ def _geometric(decay: float, terms: float) -> tuple[float, float]:
     span = decay * terms
     total = math.expm1(-span) / math.expm1(-decay)
     if span < 0.01:  # the closed form would be a small difference of large numbers
-        return total, (terms - 1) / 2 - decay * (terms**2 - 1) / 12 + decay**3 * (
-            terms**4 - 1
-        ) / 720
+        mean = (terms - 1) / 2 - decay * (terms**2 - 1) / 12 + decay**3 * (terms**4 - 1) / 720
+        return total, mean
     cut_off = terms / math.expm1(span) if span < 700 else 0.0
     return total, 1 / math.expm1(decay) - cut_off
 

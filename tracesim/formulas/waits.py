@@ -28,9 +28,8 @@ def exponential(
         name: mean * math.log(p_wait / (1 - share)) if p_wait > 1 - share else 0.0
         for name, share in _WAIT_PERCENTILES.items()
     }
-    return figures | _service_level(
-        queue, lambda time: p_wait and p_wait * math.exp(-time / mean), served
-    )
+    level = _service_level(queue, lambda time: p_wait and p_wait * math.exp(-time / mean), served)
+    return figures | level
 
 
 def exponential_responses(queue: Queue, p_wait: float, mean: float) -> dict[str, float]:
@@ -93,9 +92,8 @@ def _two_stages(first: float, chance: float, second: float) -> Tail:
 
     def longer_than(time: float) -> float:
         overlap = -math.expm1(-apart * time / second) / apart if apart else time / second
-        return (
-            math.exp(-time / first) + chance * math.exp(-time / longer) * overlap * second / first
-        )
+        in_second = chance * math.exp(-time / longer) * overlap * second / first
+        return math.exp(-time / first) + in_second
 
     return longer_than
 

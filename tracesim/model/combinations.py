@@ -1,20 +1,41 @@
 """The parameters of a farm that have no meaning together, each with the reason."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from tracesim import limits
 from tracesim.errors import InputError
+from tracesim.model.schedule import Schedule
 from tracesim.notices import opt
 from tracesim.text import values
 
 PREEMPTIVE = ("lcfs-pr", "srpt", "ps", "priority-pr")
+CONTROLLERS = ("schedule", "autoscale")
+ON_DEMAND = ("delayed_off", "spare", "setup_rule")  # what a controller takes the place of
 
 
 def check_combination(farm: Any) -> None:
+    _check_counts(farm)
+    changed = [name for name in ON_DEMAND if getattr(farm, name) != getattr(type(farm), name)]
+    check_no_rival(controllers_in(vars(farm)), changed)
     for errors in (_of_setups, _of_preemption, _of_reuse, _of_numbered_servers, _of_a_balancer):
         for error in errors(farm):
             raise error
+
+
+def _check_counts(farm: Any) -> None:
+    if farm.is_numbered and not farm.is_unlimited:
+        limits.NUMBERED_SERVERS.check(farm.servers, opt.servers, "Use fewer servers.")
+    limits.SLOTS.check(farm.slots, opt.slots, "Use fewer slots.")
+    for name in ("always_on", "spare", "start_on"):
+        if isinstance(some := getattr(farm, name), int) and some > farm.servers:
+            raise InputError(
+                f"{opt[name](some)} is more than {opt.servers(farm.servers)}.",
+                "Those are some of the servers, not extra ones.",
+            )
+    if farm.schedule:
+        check_room_for(farm.schedule, farm.servers)
 
 
 def _controller(farm: Any) -> str:
@@ -121,3 +142,26 @@ def speeds_are_not(servers: int, farm: Any) -> InputError:
 
 def _numbering(farm: Any) -> str:
     return opt.balance if farm.balance else opt.speeds if farm.speeds else opt.cores
+
+
+def controllers_in(options: Mapping[str, Any]) -> list[str]:
+    return [name for name in CONTROLLERS if str(options.get(name)).strip().lower() != "none"]
+
+
+def check_no_rival(controllers: Sequence[str], given: Collection[str]) -> None:
+    rivals = [*controllers[1:], *(name for name in ON_DEMAND if name in given)]
+    if controllers and rivals:
+        raise InputError(
+            f"{opt[controllers[0]]} decides when servers start and stop, so {opt[rivals[0]]} has "
+            "no meaning beside it.",
+            "Give only one of them.",
+        )
+
+
+def check_room_for(schedule: Schedule, servers: int) -> None:
+    if max(schedule.servers) > servers:
+        raise InputError(
+            f"{opt.schedule} wants {max(schedule.servers):,} servers, which is more than "
+            f"{opt.servers(servers)}.",
+            "Raise that, or leave it out.",
+        )

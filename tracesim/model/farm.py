@@ -1,16 +1,32 @@
 """The farm's parameters."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
 from tracesim import limits
-from tracesim.errors import InputError, unknown
+from tracesim.errors import InputError
 from tracesim.model import classes, kinds
 from tracesim.model.autoscale import AUTOSCALE, Autoscale
-from tracesim.model.combinations import PREEMPTIVE, check_combination, speeds_are_not
-from tracesim.model.parameters import UNLIMITED, Kind, parameter, parameters_of, read_fields, simple
+from tracesim.model.combinations import (
+    CONTROLLERS,
+    ON_DEMAND,
+    PREEMPTIVE,
+    check_combination,
+    check_room_for,
+    controllers_in,
+    speeds_are_not,
+)
+from tracesim.model.parameters import (
+    UNLIMITED,
+    Kind,
+    parameter,
+    parameters_of,
+    read_fields,
+    simple_values,
+)
+from tracesim.model.power import POWER, Power
 from tracesim.model.schedule import SCHEDULE, Schedule
 from tracesim.model.words import checking_keywords
 from tracesim.notices import opt
@@ -23,44 +39,6 @@ if TYPE_CHECKING:
 NO_WAIT = ("lcfs-pr", "ps")  # every job starts as it arrives, so none gives up
 DISCIPLINES = ("fifo", "lifo", "sjf", "priority", *PREEMPTIVE)
 BALANCERS = ("round-robin", "random", "least", "two-random")
-CONTROLLERS = ("schedule", "autoscale")
-ON_DEMAND = ("delayed_off", "spare", "setup_rule")  # what a controller takes the place of
-
-
-@dataclass(frozen=True)
-class Power:
-    """Watts that one server draws in each state."""
-
-    busy: float = 240.0
-    setup: float = 240.0
-    idle: float = 180.0
-    off: float = 0.0
-
-    def __post_init__(self) -> None:
-        for state, watts in list(vars(self).items()):
-            vars(self)[state] = values.number(watts, opt.power(state))
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return asdict(self)
-
-    def with_parameter(self, key: str, value: float) -> "Power":
-        return replace(self, **{key: value})
-
-
-_WATTS = {state.name: kinds.number("W", positive=False) for state in fields(Power)}
-
-
-def _power(given: Power | Mapping[str, float] | str, where: str) -> Power:
-    if isinstance(given, Power):
-        return given
-    watts: Mapping[str, Any] = (
-        values.assignments(given, where, "busy=240,idle=180") if isinstance(given, str) else given
-    )
-    for state in watts:
-        if state not in _WATTS:
-            raise unknown(f"{where} state", state, _WATTS)
-    return Power(**watts)
 
 
 class Speeds(tuple[float, ...]):
@@ -69,10 +47,10 @@ class Speeds(tuple[float, ...]):
 
 
 def _servers(given: Any, where: str) -> int:
-    is_endless = str(given).strip().lower() in ("inf", "infinity", "∞")
-    servers = UNLIMITED if is_endless else values.count(given, where, least=1)
-    if not is_endless:
-        limits.SERVERS.check(servers, where, "Use fewer servers, or inf.")
+    if str(given).strip().lower() in ("inf", "infinity", "∞"):
+        return UNLIMITED
+    servers = values.count(given, where, least=1)
+    limits.SERVERS.check(servers, where, "Use fewer servers, or inf.")
     return servers
 
 
@@ -247,9 +225,7 @@ class Farm:
         label="Price of a server for a unit of time",
     )
     power: Power = parameter(
-        Kind("WATTS", _power, "Any", parts=_WATTS.copy),
-        Power(),
-        "By state. Default: busy=240,setup=240,idle=180,off=0.",
+        POWER, Power(), "By state. Default: busy=240,setup=240,idle=180,off=0."
     )
 
     if TYPE_CHECKING:  # what is given may still be text
@@ -268,8 +244,7 @@ class Farm:
             vars(self)["servers"] = len(self.speeds)
         elif self.schedule and self.servers == 1:
             vars(self)["servers"] = max(*self.schedule.servers, self.always_on)
-        self._check_counts()
-        self._check_combination()
+        check_combination(self)
 
     @property
     def controller(self) -> Schedule | Autoscale | None:
@@ -323,6 +298,13 @@ class Farm:
         return self.speed * own * min(self.cores or 1.0, 1.0)
 
     @property
+    def slowest_load(self) -> float:
+        """As a multiple of the load on all. A blind balancer gives a slow server a full share."""
+        if not (self.speeds and self.balance in ("round-robin", "random")):
+            return 1.0
+        return sum(self.speeds) / self.servers / min(self.speeds)
+
+    @property
     def idle_at_start(self) -> int:
         asked = self.servers if self.start_on == "all" or self.is_fixed else int(self.start_on)
         return max(asked, self.always_on, self.spare)
@@ -362,31 +344,12 @@ class Farm:
         return Farm(**{**kept, **changes})
 
     def to_dict(self) -> dict[str, Any]:
-        plain = {name: value and simple(value) for name, value in vars(self).items()}
+        plain = simple_values(self, Farm)
         return {**plain, "capacity": self.capacity or math.inf, "power": asdict(self.power)}
 
-    def _check_counts(self) -> None:
-        if self.is_numbered and not self.is_unlimited:
-            limits.NUMBERED_SERVERS.check(self.servers, opt.servers, "Use fewer servers.")
-        limits.SLOTS.check(self.slots, opt.slots, "Use fewer slots.")
-        for name in ("always_on", "spare", "start_on"):
-            if isinstance(some := getattr(self, name), int) and some > self.servers:
-                raise InputError(
-                    f"{opt[name](some)} is more than {opt.servers(self.servers)}.",
-                    "Those are some of the servers, not extra ones.",
-                )
-        if self.schedule:
-            check_room_for(self.schedule, self.servers)
 
-    def _check_combination(self) -> None:
-        changed = [name for name in ON_DEMAND if getattr(self, name) != getattr(Farm, name)]
-        check_no_rival(controllers_in(vars(self)), changed)
-        check_combination(self)
-
-
-def check_given(farm: Farm, given: Mapping[str, Any]) -> None:
-    """What a user gave is held to more than the defaults. To a farm, 1 server is none given."""
-    check_no_rival(controllers_in(vars(farm))[:1], given)
+def check_servers_given(farm: Farm, given: Mapping[str, Any]) -> None:
+    """To a farm, 1 server is none given. A user who gave that is held to it."""
     if "servers" in given and parameters_of(Farm)["servers"].read(given["servers"]) != farm.servers:
         if farm.schedule and not farm.speeds:
             check_room_for(farm.schedule, 1)
@@ -396,26 +359,3 @@ def check_given(farm: Farm, given: Mapping[str, Any]) -> None:
 def offered_load(farm: Farm, work_rate: float) -> float:
     """The work that arrives, as a share of what the servers can do."""
     return work_rate / farm.work_rate
-
-
-def controllers_in(options: Mapping[str, Any]) -> list[str]:
-    return [name for name in CONTROLLERS if str(options.get(name)).strip().lower() != "none"]
-
-
-def check_no_rival(controllers: Sequence[str], given: Collection[str]) -> None:
-    rivals = [*controllers[1:], *(name for name in ON_DEMAND if name in given)]
-    if controllers and rivals:
-        raise InputError(
-            f"{opt[controllers[0]]} decides when servers start and stop, so {opt[rivals[0]]} has "
-            "no meaning beside it.",
-            "Give only one of them.",
-        )
-
-
-def check_room_for(schedule: Schedule, servers: int) -> None:
-    if max(schedule.servers) > servers:
-        raise InputError(
-            f"{opt.schedule} wants {max(schedule.servers):,} servers, which is more than "
-            f"{opt.servers(servers)}.",
-            "Raise that, or leave it out.",
-        )

@@ -9,7 +9,7 @@ from tracesim import limits
 from tracesim.errors import InputError
 from tracesim.model import kinds
 from tracesim.model.classes import SHARES, SIZES, ByClass
-from tracesim.model.parameters import parameter, parameters_of, read_fields, simple
+from tracesim.model.parameters import parameter, read_fields
 from tracesim.notices import opt
 
 if TYPE_CHECKING:
@@ -79,10 +79,6 @@ class ClientOptions:
         """Those that can come into play."""
         think = [self.think] if self.users else []
         return [*think, self.timeout or 0.0, *([self.backoff] if self.retries else [])]
-
-    def clients_to_dict(self) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in parameters_of(ClientOptions)}
-        return {name: value and simple(value) for name, value in given.items()}
 
 
 @dataclass(frozen=True)

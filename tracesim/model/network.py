@@ -45,8 +45,7 @@ class Network(Farm):
     @property
     def farms(self) -> tuple[Farm, ...]:
         """Each station's, with what the whole gives it."""
-        whole = {name: getattr(self, name) for name in OF_THE_WHOLE}
-        return tuple(station.farm_under(whole) for station in self.stations)
+        return tuple(station.farm_under(of_the_whole(self)) for station in self.stations)
 
     @property
     def size_columns(self) -> tuple[str, ...]:
@@ -63,10 +62,13 @@ class Network(Farm):
         error = unknown("station", name, self.names)
         raise error.at(where) if where else error
 
+    def farm_at(self, name: str, where: str = "") -> Farm:
+        return self.station(name, where).farm_under(of_the_whole(self))
+
     def replace(self, **changes: Any) -> "Network":
         """Its keywords are `OF_THE_WHOLE`, and a station's keys, such as `db.servers`."""
         of_stations: dict[str, dict[str, Any]] = {}
-        whole = {name: getattr(self, name) for name in OF_THE_WHOLE}
+        whole = of_the_whole(self)
         for written, value in changes.items():
             name, dot, key = written.partition(".")
             if dot:
@@ -144,6 +146,10 @@ class Network(Farm):
         return (name for name in self.names if name not in reached)
 
 
+def of_the_whole(farm: Farm) -> dict[str, Any]:
+    return {name: getattr(farm, name) for name in OF_THE_WHOLE}
+
+
 def not_of_the_whole(name: str, network: Network) -> InputError:
     return InputError(
         f"{opt[name]} is for one farm, and {opt.network} has stations, each with its own.",
@@ -170,9 +176,8 @@ def read_network(given: Any) -> Network:
     stations: list[Station] = []
     for name, table, place in tables:
         if not isinstance(table, Mapping):
-            raise InputError(
-                f"{place}: {quote(name)} is not under a station's name.", _HOW_TO_WRITE
-            )
+            fact = f"{place}: {quote(name)} is not under a station's name."
+            raise InputError(fact, _HOW_TO_WRITE)
         if any(same_name(name, one.name) for one in stations):
             raise InputError(f"{place}: the station {quote(name)} is given twice.", "Keep one.")
         stations.append(Station.of(name, table, f"{file or opt.network}", file and file.parent))

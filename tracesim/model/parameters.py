@@ -105,3 +105,8 @@ def simple(value: Any) -> int | float | str:
     if value is None or isinstance(value, _Unlimited):
         return math.inf
     return value if isinstance(value, int | float | str) else str(value)
+
+
+def simple_values(instance: object, owner: type) -> dict[str, Any]:
+    """Those of its parameters that `owner` declares. One that is absent stays None."""
+    return {name: (one := getattr(instance, name)) and simple(one) for name in parameters_of(owner)}

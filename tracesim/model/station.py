@@ -11,11 +11,12 @@ from tracesim import limits
 from tracesim.errors import InputError, quote, unknown
 from tracesim.model import kinds
 from tracesim.model.classes import share
-from tracesim.model.farm import Farm, check_given
+from tracesim.model.combinations import check_no_rival, controllers_in
+from tracesim.model.farm import Farm, check_servers_given
 from tracesim.model.jobs import JobOptions, RandomOptions
 from tracesim.model.parameters import Kind, Parameter, option_name, parameters_of, simple
 from tracesim.model.words import advice, meant_by
-from tracesim.notices import opt, worded
+from tracesim.notices import keyword_of, opt, worded
 
 if TYPE_CHECKING:
     from tracesim.variates.distributions import Distribution
@@ -28,19 +29,18 @@ _DRAWN = ("service", "patience", "setup")
 _DATA_FILE = re.compile(r"(?<=file=)[^,]+|^[^=]+\.[A-Za-z]+$")
 
 
-def _service(given: Any, where: str) -> "Distribution":
-    size = kinds.time_or_distribution().read(given, where)
-    source: Distribution = kinds.DISTRIBUTION.read(
-        f"det:mean={size!r}" if isinstance(size, float) else size, where
-    )
-    return source
+def _service(given: Any, where: str) -> Any:
+    if isinstance(size := kinds.time_or_distribution().read(given, where), float):
+        size = f"det:mean={size!r}"
+    return kinds.DISTRIBUTION.read(size, where)
 
 
 def _calls(given: Any, where: str) -> Calls:
     """As text, commas part the groups and a plus joins the members of one: db,search+ads."""
     if isinstance(given, str):
         given = [group.split("+") for group in given.split(",") if group.strip()]
-    groups = [one if isinstance(one, list | tuple) else [one] for one in _listed(given)]
+    listed = given if isinstance(given, list | tuple) else [given]
+    groups = [one if isinstance(one, list | tuple) else [one] for one in listed]
     if not all(group and all(isinstance(name, str) for name in group) for group in groups):
         raise InputError(
             f"{where} takes names of stations, and lists of those to call at once.",
@@ -48,10 +48,6 @@ def _calls(given: Any, where: str) -> Calls:
         )
     limits.CALLS.check(sum(map(len, groups)), where, "Use fewer calls.")
     return tuple(tuple(name.strip() for name in group) for group in groups)
-
-
-def _listed(given: Any) -> Sequence[Any]:
-    return given if isinstance(given, list | tuple) else [given]
 
 
 def _next(given: Any, where: str) -> Next:
@@ -74,12 +70,11 @@ def _next(given: Any, where: str) -> Next:
     return shares
 
 
+_SERVICE = kinds.DISTRIBUTION._replace(read=_service)
 KEYS: dict[str, Parameter] = {
     **parameters_of(Farm),
     "patience": parameters_of(JobOptions)["patience"],
-    "service": Parameter(
-        "service", kinds.DISTRIBUTION._replace(read=_service), None, "", "Distribution of sizes"
-    ),
+    "service": Parameter("service", _SERVICE, None, "", "Distribution of sizes"),
     "service_column": Parameter("service_column", Kind("", lambda name, _: str(name)), None, ""),
     "calls": Parameter("calls", Kind("", _calls), (), ""),
     "next": Parameter("next", Kind("", _next), (), ""),
@@ -107,14 +102,13 @@ class Station:
             )
         station, given = cls(name.strip(), source=source), {}
         for written, value in table.items():
-            if (key := _key(written)) in given:
+            if (key := keyword_of(written)) in given:
                 raise InputError(f"{about(station.place, key)} is given twice.", "Keep one.")
             is_a_file = folder and key in (*_DRAWN, "schedule")
             given[key] = _beside(folder, value) if folder and is_a_file else value
         if all(key in given for key in _SIZES):
-            raise InputError(
-                f"{station.place} has both service and service-column.", "Keep one of them."
-            )
+            fact = f"{station.place} has both service and service-column."
+            raise InputError(fact, "Keep one of them.")
         return station.replace(given)
 
     @property
@@ -163,7 +157,8 @@ class Station:
         of_farm = {key: read.pop(key) for key in parameters_of(Farm) if key in read}
         with self._named():
             farm = self.farm.replace(**of_farm)
-            check_given(farm, of_farm)
+            check_no_rival(controllers_in(vars(farm))[:1], of_farm)
+            check_servers_given(farm, of_farm)
         if farm.discipline == "ps" and read.get("calls", self.calls):
             raise InputError(
                 f"{self.place} has calls, but under ps a job has no slot to keep meanwhile.",
@@ -181,8 +176,7 @@ class Station:
         def spelt(name: str, key: str) -> str:
             if found := next((one for one in names if same_name(one, name)), None):
                 return found
-            error = unknown("station", name, names)
-            raise InputError(f"{about(self.place, key)}: {error.fact}", error.advice)
+            raise unknown("station", name, names).at(about(self.place, key))
 
         if {*self.called, *dict(self.next)} <= set(names) and all(p for _, p in self.next):
             return self
@@ -201,7 +195,7 @@ class Station:
         }
 
     def _known(self, written: str) -> str:
-        if (key := _key(written)) in KEYS:
+        if (key := keyword_of(written)) in KEYS:
             return key
         raise unknown_key(written).at(self.place)
 
@@ -222,7 +216,7 @@ def unknown_key(written: str) -> InputError:
     others = (*parameters_of(RandomOptions), "queue", "traffic", "resample", "user_column")
     of_the_whole = [name for name in others if name not in (*KEYS, "service_rate")]
     if (name := meant_by(written, [*KEYS, *of_the_whole])) in of_the_whole:
-        slip = f"unknown key {quote(written)}. The nearest, " * (_key(written) != name)
+        slip = f"unknown key {quote(written)}. The nearest, " * (keyword_of(written) != name)
         return InputError(
             f"{slip}{option_name(name)}{',' * bool(slip)} belongs to the whole network, and not to "
             "one station.",
@@ -241,11 +235,7 @@ def about(place: str, key: str) -> str:
 
 
 def same_name(one: str, other: str) -> bool:
-    return _key(one) == _key(other)
-
-
-def _key(written: object) -> str:
-    return str(written).strip().lower().lstrip("-").replace("-", "_")
+    return keyword_of(one) == keyword_of(other)
 
 
 def _as_key(name: str, value: str | None) -> str:
@@ -258,9 +248,9 @@ def _with_part(whole: Any, part: str, value: Any, where: str) -> Any:
     if not hasattr(whole, "with_parameter"):
         raise InputError(f"{where} has no parts, such as {part}.", "Set the whole of it instead.")
     try:
-        return whole.with_parameter(_key(part), value)
+        return whole.with_parameter(keyword_of(part), value)
     except InputError as error:
-        raise InputError(f"{where}: {error.fact}", error.advice) from None
+        raise error.at(where) from None
 
 
 def _beside(folder: Path, value: Any) -> Any:

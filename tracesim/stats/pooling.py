@@ -16,11 +16,7 @@ from tracesim.stats.rare import clumps_unseen, unseen_excess
 def _levels() -> Floats:
     """Close together from the median to well past the 99th percentile, and sparse beyond."""
     body = [0, 0.02, 0.1, 0.2, 0.3, 0.35, 0.4, 0.43, 0.46, 0.48]
-    tail = (
-        np.geomspace(0.5, 0.05, 20, False),
-        np.geomspace(0.05, 0.002, 29),
-        2e-3 / 3 ** np.r_[1:9],
-    )
+    tail = np.geomspace(0.5, 0.05, 20, False), np.geomspace(0.05, 0.002, 29), 2e-3 / 3 ** np.r_[1:9]
     return np.concatenate([body, 1 - np.concatenate(tail), [1]])
 
 
@@ -136,9 +132,8 @@ class Pooled:
         if not (within := min(abs(ranks), most)):
             return 0.0
         side = 1 if ranks > 0 else -1
-        return abs(
-            ranks / within * (self._time_at(rank + side * within, side) - self._time_at(rank))
-        )
+        part = self._time_at(rank + side * within, side) - self._time_at(rank)
+        return abs(ranks / within * part)
 
     def _time_at(self, rank: float, rounding: int = 0) -> float:
         times, up_to = self._times, self._up_to
@@ -156,9 +151,8 @@ class Pooled:
         runs, last = np.arange(len(self._knots)), self._knots.shape[1] - 1
         passed = (self._knots <= time).sum(axis=1)
         coming = runs, np.minimum(passed, last)
-        short = (self._knots[coming] - time) / np.maximum(
-            self._widths[coming], 1e-300 + time * 1e-16
-        )
+        widths = np.maximum(self._widths[coming], 1e-300 + time * 1e-16)
+        short = (self._knots[coming] - time) / widths
         up_to = self._ranks[coming] - 1 - self._between[coming] * np.minimum(short, 1.0)
         above = np.where(passed > last, 0.0, self._counts - up_to)
         excess: Floats = above - above.sum() / self._total * self._counts

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from tracesim import limits
 from tracesim.errors import InputError, quote
+from tracesim.notices import keyword_of
 from tracesim.text.decoding import read_text
 
 _PLACE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
@@ -23,7 +24,7 @@ class Entry(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.key.strip().lower().lstrip("-").replace("-", "_")
+        return keyword_of(self.key)
 
 
 def read_toml(path: Path, how_to_write: str, number: Callable[[str], Any] = float) -> list[Entry]:

@@ -104,9 +104,8 @@ class CountedTrace(Trace):
             )
         if self._totals[-1] == 0:
             raise InputError(f"{opt.count_column}: every count is 0, so there is no job.")
-        limits.KEPT_JOBS.check(
-            self._totals[-1] * options.traffic, opt.count_column, "Use a part of the log."
-        )
+        jobs = self._totals[-1] * options.traffic
+        limits.KEPT_JOBS.check(jobs, opt.count_column, "Use a part of the log.")
         super()._set_options(options)
 
     def _drawn(self, replication: int) -> variations.Arrivals:

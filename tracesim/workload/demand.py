@@ -29,9 +29,8 @@ class Demand:
         """The edges must span the arrivals. Those at the last edge count with the last stretch."""
         arrived = np.append(self._arrivals.searchsorted(edges[:-1]), len(self._arrivals))
         ended = self._ends.searchsorted(edges)
-        at_edges = self._arrivals.searchsorted(edges, "right") - self._ends.searchsorted(
-            edges, "right"
-        )
+        at_edges = self._arrivals.searchsorted(edges, "right")
+        at_edges -= self._ends.searchsorted(edges, "right")
         peak = np.maximum(at_edges[:-1], reduced(np.maximum, self._after_arrivals, arrived))
         lengths = np.diff(edges)
         area = (arrived - ended)[:-1] * lengths

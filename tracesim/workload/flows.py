@@ -29,13 +29,9 @@ class Flows(NamedTuple):
     least_response: float  # of calls that are made at once, only the longest on average counts
 
     @property
-    def bottleneck(self) -> int:
-        return max(range(len(self.stations)), key=lambda at: self.stations[at].load)
-
-    @property
     def load(self) -> float:
         """Of the bottleneck."""
-        return self.stations[self.bottleneck].load
+        return max(station.load for station in self.stations)
 
     def most_throughput(self, users: int, think: float) -> float:
         """The asymptotic bound for a closed loop."""

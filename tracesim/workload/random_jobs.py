@@ -11,9 +11,9 @@ import numpy as np
 
 from tracesim.errors import InputError
 from tracesim.model import Farm
-from tracesim.model.jobs import RandomOptions, mean_of, overridden
+from tracesim.model.jobs import ClientOptions, RandomOptions, mean_of, overridden
 from tracesim.model.network import Network
-from tracesim.model.parameters import parameters_of, simple
+from tracesim.model.parameters import parameters_of, simple, simple_values
 from tracesim.model.words import checking_keywords
 from tracesim.notices import opt
 from tracesim.text.rates import Rate
@@ -112,9 +112,8 @@ class RandomWorkload(RandomOptions):
                     f"{opt.load} needs sizes with a finite mean above 0, and {service} has none.",
                     f"Give {opt.arrival_rate} instead.",
                 )
-            arrival = _rescaled(
-                arrival, _gap_at_full_load(farm, mean_size) / as_fraction(self.load), opt.load
-            )
+            mean_gap = _gap_at_full_load(farm, mean_size) / as_fraction(self.load)
+            arrival = _rescaled(arrival, mean_gap, opt.load)
         return self.replace(
             arrival=arrival, service=service, arrival_rate=None, service_rate=None, load=None
         )
@@ -179,7 +178,7 @@ class RandomWorkload(RandomOptions):
             "patience": self.patience and simple(self.patience),
             "classes": self.classes and str(self.classes),
             "class_service": self.class_service and str(self.class_service),
-            **self.clients_to_dict(),
+            **simple_values(self, ClientOptions),
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -173,6 +173,10 @@ class Trace:
         return self.draws_sizes or self.is_varied or self.traits.is_random or draws_pauses
 
     @property
+    def is_log(self) -> bool:
+        return self.source.is_log
+
+    @property
     def has_users(self) -> bool:
         return "users" in self._columns
 

@@ -41,31 +41,17 @@ def series_of(farm: Farm, *measured: Any) -> Floats:
     waiting, in_use, work, busy, setup, idle, wanted = measured
     slots = (0 * in_use,) * 2 if farm.is_delay else (in_use, farm.slots * (busy + idle))
     cost, work = (farm.price or 0.0) * (busy + setup + idle), work * farm.speed
-    return np.array(
-        [waiting + in_use, work, busy, setup, idle, in_use, waiting, *slots, cost, wanted]
-    )
+    rows = [waiting + in_use, work, busy, setup, idle, in_use, waiting, *slots, cost, wanted]
+    return np.array(rows)
 
 
 def reading_of(farm: Farm, state: FarmState) -> Reading:
-    pool, tally, present, in_use = (
-        state.pool,
-        state.tally,
-        state.jobs.count,
-        state.pool.slots.in_use(),
-    )
-    work = max(state.work, 0.0) if present else 0.0
+    pool, tally, present = state.pool, state.tally, state.jobs.count
+    work, in_use = max(state.work, 0.0) if present else 0.0, pool.slots.in_use()
     times = tally.work_time, tally.busy_time, tally.setup_time, tally.idle_time
+    servers = pool.slots.busy, pool.setups.size, pool.idle(), pool.wanted()
     return Reading(
-        series_of(
-            farm,
-            present - in_use,
-            in_use,
-            work,
-            pool.slots.busy,
-            pool.setups.size,
-            pool.idle(),
-            pool.wanted(),
-        ),
+        series_of(farm, present - in_use, in_use, work, *servers),
         series_of(farm, tally.waiting_time, state.slot_time(), *times, pool.wanted_time),
         state.work_rate() * farm.speed,
         pool.setups_begun,

@@ -18,9 +18,7 @@ from tracesim.workload.trace import Trace
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _TIMES = ("arrival", "start", "departure", "wait", "response")
-_OUTCOMES = np.array(
-    ["", "completed", "lost", "abandoned", "unfinished", "timed_out"], dtype=object
-)
+_OUTCOMES = np.array(["", "completed", "lost", "abandoned", "unfinished", "timed_out"], object)
 _PENDING = 0  # the others are one more than in `kernel.recording`
 
 
@@ -132,9 +130,8 @@ class Records(Listener):
         old = len(self._outcomes)
         if room <= old:
             return
-        self._most_held.check(
-            room, f"{opt.records}, waiting for an early job to leave", "Shorten the run."
-        )
+        cause = f"{opt.records}, waiting for an early job to leave"
+        self._most_held.check(room, cause, "Shorten the run.")
         copies = 1 << ((room - 1) // old).bit_length()
         self._times = np.tile(self._times, copies)
         held = np.roll(self._outcomes, -(self._next % old))
@@ -153,17 +150,15 @@ class VisitRecords(Listener):
 
     def on_visits(self, rows: VisitRows) -> None:
         self._has_rows = True
-        self._sink(
-            {
-                "job": rows.number.astype(np.int64) + 1,
-                "attempt": rows.attempt.astype(np.int64),
-                "station": self._stations[rows.station.astype(np.int64)],
-                **{name: getattr(rows, name) for name in _TIMES[:-1]},
-                "response": rows.departure - rows.arrival,
-                "outcome": _OUTCOMES[rows.outcome.astype(np.int64) + 1],
-                **({"server": _servers(rows.server)} if self._has_servers else {}),
-            }
-        )
+        columns: Columns = {
+            "job": rows.number.astype(np.int64) + 1,
+            "attempt": rows.attempt.astype(np.int64),
+            "station": self._stations[rows.station.astype(np.int64)],
+            **{name: getattr(rows, name) for name in _TIMES[:-1]},
+            "response": rows.departure - rows.arrival,
+            "outcome": _OUTCOMES[rows.outcome.astype(np.int64) + 1],
+        }
+        self._sink(columns | {"server": _servers(rows.server)} if self._has_servers else columns)
 
     def on_end(self, snapshot: Snapshot) -> None:
         if not self._has_rows:  # a table with no rows still has its columns

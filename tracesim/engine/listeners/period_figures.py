@@ -78,10 +78,8 @@ def figures_of_jobs(
     codes = ended.period.astype(np.min_scalar_type(len(arrived)))
     codes[others] = len(arrived)
     order = codes.argsort(kind="stable")[: len(codes) - len(others)]
-    completed = np.diff(
-        codes.take(order).searchsorted(np.arange(len(arrived) + 1, dtype=codes.dtype))
-    )
-    sums = sums_by_group(ended.times.take(order, axis=1), completed, 1, setting.farm.within)
+    bounds = codes.take(order).searchsorted(np.arange(len(arrived) + 1, dtype=codes.dtype))
+    sums = sums_by_group(ended.times.take(order, axis=1), np.diff(bounds), 1, setting.farm.within)
     sums.arrived = arrived
     periods, outcomes = ended.period[others], ended.outcome[others]
     sums.lost, sums.abandoned, sums.timed_out = (

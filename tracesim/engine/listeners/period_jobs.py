@@ -95,12 +95,8 @@ class StreamedJobs:
 
 
 def _columns(rows: JobRows) -> list[Floats]:
-    return [
-        rows.outcome,
-        rows.response,
-        rows.wait,
-        *([rows.attempts] if len(rows.attempts) else []),
-    ]
+    attempts = [rows.attempts] if len(rows.attempts) else []
+    return [rows.outcome, rows.response, rows.wait, *attempts]
 
 
 def _by_place(

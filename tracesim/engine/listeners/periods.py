@@ -13,7 +13,6 @@ from tracesim.engine.listeners.period_jobs import KeptJobs, StreamedJobs
 from tracesim.engine.listeners.rows import JobRows, Listener, Snapshot
 from tracesim.engine.measures import in_order
 from tracesim.engine.setting import Setting
-from tracesim.workload.trace import Trace
 
 _MOST_KEPT = 100_000  # jobs in a run
 
@@ -46,7 +45,7 @@ class Periods(Listener):
     def __init__(self, setting: Setting, by: object, *more: Any) -> None:
         """`more` is the rest of a `PeriodPlan`."""
         self._setting, self._calendar = setting, Calendar(setting.workload, by)
-        self._is_out_of_order = isinstance(setting.workload, Trace) and setting.workload.has_users
+        self._is_out_of_order = setting.workload.has_users
         self._first = 0  # the number of the period in which the window opens
         # Where each period starts: the time, and the run's arrivals, setups and areas so far
         self._times: list[float] = []
@@ -59,13 +58,9 @@ class Periods(Listener):
     @property
     def periods(self) -> list[Period]:
         columns = {name: column.tolist() for name, column in self.found.metrics.items()}
-        return [
-            Period(
-                *self._calendar.label(self._first + at),
-                in_order({name: column[at] for name, column in columns.items()}),
-            )
-            for at in range(len(self.found.time))
-        ]
+        rows = ({name: columns[name][at] for name in columns} for at in range(len(self.found.time)))
+        numbered = enumerate(map(in_order, rows), self._first)
+        return [Period(*self._calendar.label(number), row) for number, row in numbered]
 
     def on_window(self, snapshot: Snapshot) -> None:
         self._first = self._calendar.number_at(snapshot.time)
@@ -103,9 +98,8 @@ class Periods(Listener):
 
     def _add_edges(self, snapshot: Snapshot, times: list[float]) -> None:
         self._times += times
-        self._counts += [(snapshot.arrived, snapshot.setups, snapshot.cancelled_setups)] * len(
-            times
-        )
+        counts = snapshot.arrived, snapshot.setups, snapshot.cancelled_setups
+        self._counts += [counts] * len(times)
         self._areas.append(snapshot.at(np.array(times))[1])
         keys = times if self._is_out_of_order else [snapshot.arrived] * len(times)
         self._starts = np.append(self._starts, keys)

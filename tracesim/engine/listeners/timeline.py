@@ -154,9 +154,8 @@ def timeline_columns(setting: Setting, rows: EventRows) -> Columns:
 
 
 def check_timeline(rows: float) -> None:
-    limits.TIMELINE_ROWS.check(
-        rows, opt.timeline, f"Give a longer {opt.every}, or shorten the run."
-    )
+    advice = f"Give a longer {opt.every}, or shorten the run."
+    limits.TIMELINE_ROWS.check(rows, opt.timeline, advice)
 
 
 def check_observers(visits: float) -> None:

@@ -54,7 +54,6 @@ class ShortRuns:
         setting: Setting,
         first: JobStream,
         kernel: Kernel,
-        *,
         warmup: int = 0,
         finishes: bool = False,
         periods: PeriodPlan | None = None,
@@ -89,9 +88,8 @@ class ShortRuns:
         farm, blocks = self._farm, list(stream.blocks)
         if not self._warmup < (jobs := sum(len(one.arrivals) for one in blocks)) <= self._most_jobs:
             return False
-        self._block = (
-            Block(*map(np.concatenate, zip(*blocks, strict=True))) if blocks[1:] else blocks[0]
-        )
+        columns = zip(*blocks, strict=True)
+        self._block = Block(*map(np.concatenate, columns)) if blocks[1:] else blocks[0]
         self._start.restore()
         farm.course.jobs, farm.offered = jobs, self._warmup or jobs
         supplier = Supplier(self._setting, self._setting.farm, stream)
@@ -131,9 +129,8 @@ class ShortRuns:
         runs, trails, self._runs, self._trails = self._runs, self._trails, [], []
         # The farm is measured as usual, with arrays in its fields until it is next restored.
         farm: Any = self._farm
-        farm.arrived, farm.pool.setups_begun, farm.pool.setups_cancelled, *totals = np.array(
-            [run.totals for run in runs]
-        ).T
+        table = np.array([run.totals for run in runs]).T
+        farm.arrived, farm.pool.setups_begun, farm.pool.setups_cancelled, *totals = table
         vars(farm.tally).update(zip(_FARM_TOTALS, totals, strict=True))
         farm.tally.time_with = np.zeros((max(len(run.time_with) for run in runs), len(runs)))
         for at, run in enumerate(runs):
@@ -145,13 +142,11 @@ class ShortRuns:
         classes = {}
         for code, name in enumerate(self._setting.workload.traits.class_names):
             members = [np.flatnonzero(run.classes == code) for run in runs]
-            classes[name] = self._sums(
-                *(list(map(np.take, x, members)) for x in (responses, waits))
-            )
+            own = (list(map(np.take, times, members)) for times in (responses, waits))
+            classes[name] = self._sums(*own)
         whole = measure(self._setting.farm, farm, self._sums(responses, waits), classes)
-        return whole, period_figures(
-            self._setting, self._borders, trails
-        ) if self._borders else None
+        periods = period_figures(self._setting, self._borders, trails) if self._borders else None
+        return whole, periods
 
     def _sums(self, responses: list[Floats], waits: list[Floats]) -> JobSums:
         scale, within = self._first.scale, self._setting.farm.within

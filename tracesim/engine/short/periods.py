@@ -48,9 +48,8 @@ class Trail(NamedTuple):
         edges, warmup = farm.course.edges.take().reshape(-1, EDGE_COLUMNS), farm.course.warmup
         if len(edges) > 2 and edges[-1, :2].tolist() == edges[-2, :2].tolist():
             edges = np.delete(edges, -2, axis=0)  # the run ends just as a period would begin
-        number, arrival, _, departure, wait, outcome, _ = (
-            rows[rows[:, 0] >= warmup] if warmup else rows
-        ).T
+        measured = rows[rows[:, 0] >= warmup] if warmup else rows
+        number, arrival, _, departure, wait, outcome, _ = measured.T
         return cls(
             farm.course.first_period,
             edges.copy(),

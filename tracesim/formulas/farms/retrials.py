@@ -23,9 +23,8 @@ def solve(queue: Queue, clients: RandomWorkload) -> Solution:
         raise no_formula(f"No formula fits {opt.retries} with {opt.speeds}")
     if load >= 1:
         raise unstable(load, "Lower the load")
-    metrics = queue.flow(
-        load / (1 - load) * (queue.residual_size / queue.farm.speed + backoff.mean)
-    )
+    mean_wait = load / (1 - load) * (queue.residual_size / queue.farm.speed + backoff.mean)
+    metrics = queue.flow(mean_wait)
     # Those that wait to try again are with their clients, and not in the farm.
     metrics |= dict.fromkeys(("mean_in_system", "mean_seen_by_arrivals", "p_wait"), load)
     metrics.update(

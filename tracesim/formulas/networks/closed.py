@@ -11,6 +11,7 @@ from tracesim.formulas.farms import one_farm
 from tracesim.formulas.networks import convolution, stations
 from tracesim.formulas.queue import Queue, Solution, no_formula
 from tracesim.model import Farm
+from tracesim.model.jobs import mean_of
 from tracesim.notices import opt
 from tracesim.variates.base import Distribution
 from tracesim.variates.probabilities import DISCRETE
@@ -22,7 +23,7 @@ _MORE_AT_ONE_FARM = 10
 
 def solve(farm: Farm, workload: RandomWorkload, quick: bool) -> Solution:
     users, stops = workload.users or 1, stations.stops_of(farm, workload)
-    think = workload.think if isinstance(workload.think, float) else workload.think.mean
+    think = mean_of(workload.think)
     most = _MOST_USERS[quick] * (_MORE_AT_ONE_FARM if len(stops) == 1 else min(1, 3 / len(stops)))
     if users > most:
         raise no_formula(f"The formula for this closed loop takes up to {int(most):,} users")

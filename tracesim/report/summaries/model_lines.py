@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping
 from tracesim.engine.setting import Workload
 from tracesim.engine.warmup import TimedWarmup
 from tracesim.model import Farm, offered_load
-from tracesim.model.farm import ON_DEMAND
+from tracesim.model.combinations import ON_DEMAND
 from tracesim.model.jobs import ClientOptions, JobOptions
 from tracesim.model.network import Network
-from tracesim.model.parameters import UNLIMITED, parameters_of
+from tracesim.model.parameters import UNLIMITED, option_name, parameters_of
 from tracesim.model.schedule import Schedule
 from tracesim.model.station import Station, same_name
 from tracesim.model.words import AT_SPEED_1
@@ -18,7 +18,6 @@ from tracesim.report.summary import counted
 from tracesim.report.words.quantities import Cells, exact_time, rough_time
 from tracesim.report.words.routes import calls_in_words, next_in_words
 from tracesim.report.words.settings import DISCIPLINE_WORDS, shown
-from tracesim.study.choices.parameters import option_name
 from tracesim.study.questions.results import FarmResult, StudyResult
 from tracesim.text.rates import Rate
 from tracesim.text.values import plain
@@ -175,10 +174,8 @@ def _job_lines(farm: Farm, workload: Workload, cells: Cells, varied: Collection[
     is_closed = workload.options.users or "users" in varied or workload.has_users
     load_varies |= bool(is_closed or isinstance(farm, Network) or farm.is_unlimited)
     load_line = [] if load_varies or math.isnan(load) else [("Load", f"{load:.4g}")]
-    if load_line and farm.speeds and farm.balance in ("round-robin", "random"):
-        slowest = load * sum(farm.speeds) / farm.servers / min(farm.speeds)
-        on_it = f", and {slowest:.4g} on the slowest" * (slowest > load)
-        load_line = [("Load", f"{load:.4g}{on_it}")]
+    if load_line and (slowest := load * farm.slowest_load) > load:
+        load_line = [("Load", f"{load:.4g}, and {slowest:.4g} on the slowest")]
     sizes = [("Sizes", drawn(workload.service, changes("service")))] if workload.draws_sizes else []
     phrases = _phrases(workload.options, cells, varied)
     if isinstance(farm, Network):  # whose first station's line has its own

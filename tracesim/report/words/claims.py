@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from tracesim.engine.setting import Workload
-from tracesim.metrics import METRICS, WORST, split_scope
+from tracesim.metrics import METRICS, WORST, member_of, split_scope
 from tracesim.model import Farm
 from tracesim.model.network import Network
 from tracesim.report.summary import counted
@@ -13,7 +13,6 @@ from tracesim.report.words.quantities import (
     amount,
     exact_time,
     mean_of,
-    member_of,
     percent,
     uncapitalized,
 )
@@ -125,9 +124,9 @@ class Claims:
             verb = "finish within" if asked[1] == "response" else "wait no more than"
             return f"{asked[0]}% of {served}{among} {verb} {value}"
         if name == "service_level":
-            farm, station = self._farm, member_of(split_scope(key)[0])
+            farm = self._farm
             if isinstance(farm, Network) and key.startswith("station."):
-                farm = farm.farms[farm.names.index(station)]
+                farm = farm.farm_at(member_of(split_scope(key)[0]))
             verb = "wait no more than" if isinstance(farm, Network) else "start within"
             return f"{value} of jobs{among} {verb} {exact_time(farm.within or 0.0, self._unit)}"
         if name == "p_wait":

@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 from typing import NamedTuple
 
-from tracesim.metrics import METRICS, WORST, split_scope
+from tracesim.metrics import METRICS, WORST, member_of, split_scope
 from tracesim.report.summary import UNDEFINED, figure, with_margin
 from tracesim.stats.intervals import Estimate
 from tracesim.text.values import plain
@@ -91,11 +91,6 @@ def metric_label(key: str, time_unit: str | None) -> str:
         label += ", worst period" if scope == WORST else f", {member_of(scope)}"
     has_unit = metric.quantity == "power" or (time_unit and metric.quantity in ("time", "energy"))
     return f"{label} ({metric.unit(time_unit)})" if has_unit else label
-
-
-def member_of(scope: str) -> str:
-    """The name of the class or the station."""
-    return scope.partition(".")[2][:-1]
 
 
 def uncapitalized(text: str) -> str:

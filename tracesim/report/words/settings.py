@@ -7,10 +7,10 @@ from typing import Any
 
 from tracesim.model import Farm
 from tracesim.model.network import Network
-from tracesim.model.parameters import UNLIMITED
+from tracesim.model.parameters import UNLIMITED, option_name
 from tracesim.report.words.passing_on import without_folders_in_dists
 from tracesim.report.words.quantities import exact_time, uncapitalized
-from tracesim.study.choices.parameters import is_of_a_station, option_name, variables
+from tracesim.study.choices.parameters import is_of_a_station, variables
 from tracesim.text.rates import Rate
 from tracesim.text.values import plain
 

@@ -107,9 +107,8 @@ class Measure:
         if self.of_station is not None:
             if not isinstance(setting.farm, Network):
                 raise InputError(f"{where}: {self} needs stations.", f"Add {opt.network}.")
-            station = setting.farm.station(self.of_station, where)
-            figure = replace(self, of_station=station.name)
-            farms = (farms[setting.farm.stations.index(station)],)
+            figure = replace(self, of_station=setting.farm.station(self.of_station, where).name)
+            farms = (setting.farm.farm_at(self.of_station),)
         has = {
             "observers": observers,
             "within": (farms[0] if self.of_station else setting.farm).within is not None,

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cache
 
 from tracesim.engine.setting import Setting, Workload, check_pair
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt
-from tracesim.study.choices.conditions import Measure
+from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.choices.parameters import Value, baseline_of, changed, has_its_servers, value_in
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.experiment import Experiment, open_experiment
@@ -29,13 +30,9 @@ class Grid:
         self.points = [point for point in points if has_its_servers(farm, point)] or points
         self.warnings = []
         if left_out := len(points) - len(self.points):
-            self.warnings.append(
-                Notice(
-                    "settings-left-out",
-                    "Settings with more always-on, spare or started servers than servers were left "
-                    f"out: {left_out:,}.",
-                )
-            )
+            which = "Settings with more always-on, spare or started servers than servers"
+            fact = f"{which} were left out: {left_out:,}."
+            self.warnings.append(Notice("settings-left-out", fact))
         self.warnings += _demand_follows_the_farm(workload, {*points[0], *(baseline or ())})
         self._baseline = baseline
         index_of: dict[Setting, int] = {}
@@ -50,11 +47,9 @@ class Grid:
     def open(
         self, options: StudyOptions, aims: Sequence[Aim] = ()
     ) -> AbstractContextManager[Experiment]:
-        named = (
-            self.available(one, opt.metric, options)
-            for one in Measure.parse_all(options.metric, opt.metric)
-        )
-        return open_experiment(self.settings, options, [*(one.aim() for one in named), *aims])
+        named = Measure.parse_all(options.metric, opt.metric)
+        shown = (self.available(one, opt.metric, options).aim() for one in named)
+        return open_experiment(self.settings, options, [*shown, *aims])
 
     def available(self, figure: Measure, where: str, options: StudyOptions) -> Measure:
         """The figure as every setting will measure it, or an error that says what it needs."""
@@ -63,11 +58,14 @@ class Grid:
             figure = figure.available(where, setting, baseline=bool(self._baseline), **has)
         return figure
 
+    def required(self, conditions: Sequence[Condition], options: StudyOptions) -> list[Condition]:
+        figures = ((one, self.available(one.figure, opt.require, options)) for one in conditions)
+        return [replace(one, figure=figure) for one, figure in figures]
+
     def rows(self, experiment: Experiment, *, may_lengthen: bool = True) -> list[Row]:
         experiment.find_warmup()
-        estimations = experiment.run(
-            list(zip(self._own, self._rival, strict=False)), may_lengthen=may_lengthen
-        )
+        pairs = list(zip(self._own, self._rival, strict=False))
+        estimations = experiment.run(pairs, may_lengthen=may_lengthen)
         return self._rows(experiment, range(len(self.points)), dict(enumerate(estimations)))
 
     def rows_again(
@@ -87,22 +85,17 @@ class Grid:
     def _rows(
         self, experiment: Experiment, places: Sequence[int], estimations: Mapping[int, Estimation]
     ) -> list[Row]:
+        names = self._baseline or {}
+
         @cache
         def baseline(index: int) -> Row:
-            return make_row(
-                estimations[index], dict(self._baseline or {}), experiment.settled[index]
-            )
+            return make_row(estimations[index], dict(names), experiment.settled[index])
 
         def row(at: int) -> Row:
             own, point = self._own[at], dict[str, Value | None](self.points[at])
-            if not self._baseline:
-                return make_row(estimations[own], point, experiment.settled[own])
-            point = point or {
-                name: value_in(estimations[own].setting, name) for name in self._baseline
-            }
-            return make_row(
-                estimations[own], point, experiment.settled[own], baseline(self._rival[at])
-            )
+            point = point or {name: value_in(estimations[own].setting, name) for name in names}
+            rival = baseline(self._rival[at]) if names else None
+            return make_row(estimations[own], point, experiment.settled[own], rival)
 
         return list(map(row, places))
 

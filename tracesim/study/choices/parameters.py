@@ -12,19 +12,18 @@ from tracesim import limits
 from tracesim.engine.setting import Setting, Workload
 from tracesim.errors import InputError, quote
 from tracesim.model import Farm, kinds
-from tracesim.model.farm import CONTROLLERS, ON_DEMAND, check_given, check_no_rival, controllers_in
+from tracesim.model.combinations import CONTROLLERS, ON_DEMAND, check_no_rival, controllers_in
+from tracesim.model.farm import check_servers_given
 from tracesim.model.jobs import RandomOptions, ReplayOptions, overridden
-from tracesim.model.network import OF_THE_WHOLE, Network, read_network
+from tracesim.model.network import Network, of_the_whole, read_network
 from tracesim.model.parameters import Label, Parameter, option_name, parameters_of, simple
 from tracesim.model.station import KEYS, unknown_key
 from tracesim.model.words import unknown_variable
-from tracesim.notices import opt
+from tracesim.notices import keyword_of, opt
 from tracesim.text import values
 from tracesim.variates.empirical import Values
 from tracesim.variates.from_scipy import FromScipy
 from tracesim.workload.trace import Trace
-
-__all__ = ["option_name", "overridden"]
 
 Value: TypeAlias = int | float | str
 Assignments: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # {"load": 0.5} or "load=0.5"
@@ -149,8 +148,7 @@ def changed(farm: Farm, workload: Workload, changes: Mapping[str, Value]) -> Set
     of_farm: dict[str, Any] = {}
     of_jobs: dict[str, Any] = {}
     if "network" in changes:
-        whole = {name: getattr(farm, name) for name in OF_THE_WHOLE}
-        farm = read_network(changes["network"]).replace(**whole)
+        farm = read_network(changes["network"]).replace(**of_the_whole(farm))
     for name in sorted(changes.keys() - {"network"}, key=lambda name: ("." in name, name)):
         if is_of_a_station(name):
             _check_has_stations(farm, name)
@@ -175,7 +173,7 @@ def changed(farm: Farm, workload: Workload, changes: Mapping[str, Value]) -> Set
         target[owner] = whole.with_parameter(key, changes[name])
     check_no_rival(controllers_in({**vars(farm), **of_farm})[:1], of_farm.keys() & set(ON_DEMAND))
     farm = farm.replace(**of_farm)
-    check_given(farm, {name: of_farm[name] for name in ("servers",) if name in of_farm})
+    check_servers_given(farm, of_farm)
     return Setting(farm, workload.replace(**of_jobs) if of_jobs else workload)
 
 
@@ -209,8 +207,7 @@ def _by_name(given: Assignments, option: str) -> dict[str, Any]:
         pairs = [_split(text, option) for text in ([given] if isinstance(given, str) else given)]
     by_name: dict[str, Any] = {}
     for written, value in pairs:
-        name = str(written).strip().lower().lstrip("-").replace("-", "_")
-        if name not in variables():
+        if (name := keyword_of(written)) not in variables():
             name = _of_a_station(str(written).strip(), option)
         if name in by_name:
             raise InputError(f"{option} names {option_name(name)} twice. Keep one.")
@@ -284,10 +281,8 @@ def _range(text: str, where: str) -> list[Any]:
             raise InputError(f"{where}: give a range one unit, as in 100/h:300/h:50/h.")
         return [f"{amount!r}/{units[0]}" for amount in _range(":".join(amounts), where)]
     first_text, last_text, step_text = [*parts, "1"][:3]
-    ends = [
-        values.duration(part, where, endless=True)
-        for part in (first_text, last_text, step_text.removeprefix("-"))
-    ]
+    texts = (first_text, last_text, step_text.removeprefix("-"))
+    ends = [values.duration(part, where, endless=True) for part in texts]
     if math.inf in ends or ends[2] == 0:
         raise InputError(
             f"{where}: the range {quote(text)} is endless. Give finite ends and a step above 0."
@@ -333,12 +328,9 @@ def _check_applies(workload: Workload, owner: str, key: str, changes: Mapping[st
     elif owner not in _RANDOM:
         raise InputError(f"{owner} is for a log. With random jobs, vary load or arrival-rate.")
     # A rate or a load rescales the distribution afterwards, which would undo a change of mean.
-    for option in {"arrival": ("load", "arrival_rate"), "service": ("service_rate",)}.get(
-        owner, ()
-    ):
-        if key in ("mean", "rate", "scale") and (
-            option in changes or getattr(workload, option, None)
-        ):
+    rescaling = {"arrival": ("load", "arrival_rate"), "service": ("service_rate",)}.get(owner, ())
+    for option in rescaling if key in ("mean", "rate", "scale") else ():
+        if option in changes or getattr(workload, option, None):
             raise InputError(
                 f"{owner}.{key} would have no effect, as {opt[option]} sets the mean.",
                 f"Vary {option_name(option)} instead.",

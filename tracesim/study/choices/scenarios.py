@@ -13,7 +13,8 @@ from tracesim.files.log.sources import is_log
 from tracesim.files.outputs import PathLike
 from tracesim.keywords import ModelKeywords
 from tracesim.model import Farm
-from tracesim.model.farm import check_given, check_no_rival, controllers_in
+from tracesim.model.combinations import check_no_rival, controllers_in
+from tracesim.model.farm import check_servers_given
 from tracesim.model.jobs import RandomOptions, ReplayOptions, no_arrivals
 from tracesim.model.network import Network, read_network
 from tracesim.model.parameters import option_name, parameters_of
@@ -84,9 +85,8 @@ def _network(farm: Farm | None, source: Any, given: dict[str, Any]) -> Farm | No
     network = network.replace(**read_set(changes)) if changes else network
     entry = network.entry
     for key, rivals in _AT_THE_ENTRY.items():
-        if getattr(entry, key) is not None and (
-            rival := next((r for r in rivals if r in given), "")
-        ):
+        rival = next((name for name in rivals if name in given), "")
+        if rival and getattr(entry, key) is not None:
             raise InputError(
                 f"{entry.place} has its own {option_name(key)}, so {opt[rival]} has no meaning.",
                 f"Leave it out, or give {opt.set(f'{entry.name}.{option_name(key)}=...')}.",
@@ -136,7 +136,7 @@ def _farm(base: Farm, given: dict[str, Any]) -> Farm:
     check_no_rival(controllers_in(given), given)
     changes = _among(given, _FARM)
     farm = base.replace(**changes) if changes else base
-    check_given(farm, {name: given[name] for name in ("servers",) if name in given})
+    check_servers_given(farm, given)
     return farm
 
 

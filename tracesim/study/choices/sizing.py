@@ -5,6 +5,7 @@ It takes for granted that another server at a station never makes a condition fa
 
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -52,10 +53,8 @@ def shortlist(
     if not isinstance(farm, Network) or len(sizes) < 2 or count <= _FEW_SETTINGS:
         return None
     others = combinations({name: vary[name] for name in vary if name not in sizes})
-    largest = [
-        changed(farm, workload, other | {name: sizes[name][-1] for name in sizes})
-        for other in others
-    ]
+    most = {name: sizes[name][-1] for name in sizes}
+    largest = [changed(farm, workload, other | most) for other in others]
     runs = count * (options.replications if largest[0].is_random else 1)
     prices = [_prices(setting, list(sizes), cost) for setting in largest]
     is_in_order = cost or all(sizes[name] == vary[name] for name in sizes)
@@ -81,15 +80,13 @@ def shortlist(
         found |= {str(one): one for one in map(point, near)}
     points = sorted(found.values(), key=lambda one: [vary[name].index(one[name]) for name in vary])
     tried = len(trials.known.keys() | found.keys())
-    return Shortlist(
-        points,
-        Notice(
-            "grid-searched",
-            f"Of the {count:,} settings a search tried {tried:,}, and these {len(points):,} are "
-            "round the best that it found. It assumes that more servers never do harm.",
-            f"To see others, narrow {opt.vary} or use sweep.",
-        ),
+    note = Notice(
+        "grid-searched",
+        f"Of the {count:,} settings a search tried {tried:,}, and these {len(points):,} are "
+        "round the best that it found. It assumes that more servers never do harm.",
+        f"To see others, narrow {opt.vary} or use sweep.",
     )
+    return Shortlist(points, note)
 
 
 class GridSearch:
@@ -121,9 +118,8 @@ class GridSearch:
     def near(self, place: Place) -> list[Place]:
         """With one server more or fewer at one station, and one more at all."""
         roomier = tuple(min(at + 1, top) for at, top in zip(place, self._top, strict=True))
-        return list(
-            dict.fromkeys([place, *self._steps(place, 1), *self._steps(place, -1), roomier])
-        )
+        places = [place, *self._steps(place, 1), *self._steps(place, -1), roomier]
+        return list(dict.fromkeys(places))
 
     def _floors(self, place: Place, stations: Sequence[int]) -> list[int]:
         """The least that each can have while the others keep theirs, by halving."""
@@ -135,10 +131,8 @@ class GridSearch:
         }:
             passed = self._qualifying(list(trials.values()))
             for station, trial in trials.items():
-                low, high = bounds[station]
-                bounds[station] = (
-                    (low, trial[station]) if trial in passed else (trial[station] + 1, high)
-                )
+                (low, high), middle = bounds[station], trial[station]
+                bounds[station] = (low, middle) if trial in passed else (middle + 1, high)
         return [high for _, high in bounds.values()]
 
     def _best_step_up(self, place: Place) -> Place:
@@ -159,9 +153,7 @@ class GridSearch:
         largest = [p for p in cheaper if all(self._cost(q) >= budget for q in self._steps(p, 1))]
         if len(cheaper) < 100 * _MOST_RIVALS and len(largest) <= _MOST_RIVALS:
             return largest
-        fewer = [
-            p for p in self._steps(best, -1) if all(a >= b for a, b in zip(p, floor, strict=True))
-        ]
+        fewer = [place for place in self._steps(best, -1) if all(map(operator.ge, place, floor))]
         swapped = (step for place in fewer for step in self._steps(place, 1))
         return [place for place in (*fewer, *swapped) if self._cost(place) < budget]
 
@@ -191,10 +183,8 @@ def _moved(place: Place, station: int, by: int) -> Place:
 
 def _prices(setting: Setting, names: Sequence[str], cost: Measure | None) -> list[float] | None:
     """Of one server at each of those stations, where the cost is simply their sum."""
-    network = setting.farm
-    assert isinstance(network, Network)
-    stations = [network.station(name.rpartition(".")[0], opt.vary) for name in names]
-    farms = [setting.farms[network.stations.index(station)] for station in stations]
+    assert isinstance(setting.farm, Network)
+    farms = [setting.farm.farm_at(name.rpartition(".")[0], opt.vary) for name in names]
     if cost is None:
         return [1.0] * len(farms)
     if not all(farm.is_fixed and not farm.is_unlimited for farm in farms):

@@ -62,20 +62,16 @@ class Batch(Result):
 
     @property
     def errors(self) -> list[str]:
-        return [
-            Notice("bad-input", f"Test {test.number}: {written(test.error)}")
-            for test in self.tests
-            if test.error
-        ]
+        errors = [(test.number, test.error) for test in self.tests if test.error]
+        return [Notice("bad-input", f"Test {number}: {written(error)}") for number, error in errors]
 
     def table(self) -> dict[str, list[Any]]:
         metrics = [test.run.metrics if test.run else {} for test in self.tests]
+        names = max(metrics, key=len)
         return {
             "test": [test.number for test in self.tests],
             "mode": [test.mode or "failed" for test in self.tests],
-            **{
-                name: [one.get(name, math.nan) for one in metrics] for name in max(metrics, key=len)
-            },
+            **{name: [one.get(name, math.nan) for one in metrics] for name in names},
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -110,9 +106,8 @@ def batch(
             setting = Setting(*read_test(folder, number, seed=seed, rng=rng, decimal=decimal))
             with Outputs(setting.input_files) as outputs:
                 files = DepartureFiles(outputs, out, f"_{number}")
-                return BatchTest(
-                    number, run_once(setting, outputs, departures=files, progress=advance)
-                )
+                done = run_once(setting, outputs, departures=files, progress=advance)
+                return BatchTest(number, done)
         except InputError as error:
             return BatchTest(number, None, Notice("bad-input", error.text))
 

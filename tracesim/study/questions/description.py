@@ -165,6 +165,7 @@ def describe(
     if isinstance(trace, CountedTrace):
         metrics["arrived"] = np.diff(trace.expected_by((edges - stream.opens) / stream.scale))
     rows = zip(*(column.tolist() for column in metrics.values()), strict=True)
+    by_period = (dict(zip(metrics, row, strict=True)) for row in rows)
     has_gaps = len(arrivals) > 1 and not is_counted
     in_seconds = trace.time_unit == "s"
     return Description(
@@ -175,10 +176,7 @@ def describe(
         int(metrics["peak_in_service"].max()),
         float(demand.between(edges[[0, -1]]).mean[0]),
         float(calendar.length),
-        [
-            Period(*calendar.label(n), dict(zip(metrics, row, strict=True)))
-            for n, row in enumerate(rows)
-        ],
+        [Period(*calendar.label(number), own) for number, own in enumerate(by_period)],
         trace.first_rows(_FIRST_ROWS),
         _by_class(trace.traits.class_names, classes, sizes),
         _sample(np.diff(arrivals) / stream.scale, is_drawn=False) if has_gaps else None,
@@ -222,10 +220,8 @@ def _by_period(stretches: Stretches, sizes: Floats) -> dict[str, Any]:
 def _by_class(names: tuple[str, ...], codes: Floats, sizes: Floats) -> dict[str, dict[str, float]]:
     if not names:
         return {}
-    counts, totals = (
-        np.bincount(codes.astype(np.int64), weights, len(names)).tolist()
-        for weights in (None, sizes)
-    )
+    places = codes.astype(np.int64)
+    counts, totals = (np.bincount(places, x, len(names)).tolist() for x in (None, sizes))
     return {
         name: {"arrived": count, "mean_size": total / count if count else math.nan}
         for name, count, total in zip(names, counts, totals, strict=True)

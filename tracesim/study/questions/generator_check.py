@@ -85,14 +85,11 @@ def dist(
         test = _kolmogorov_smirnov(variates, source)
     warnings = rng.period_warnings(seed, n * source.draws) if source.draws else []
     if test.p_value is None:
-        warnings.append(
-            Notice(
-                "too-few-variates",
-                f"{n:,} variates are too few for a chi-square test, which needs two groups of "
-                f"values that each expect {LEAST_EXPECTED}.",
-                f"Raise {opt.n}.",
-            )
+        fact = (
+            f"{n:,} variates are too few for a chi-square test, which needs two groups of "
+            f"values that each expect {LEAST_EXPECTED}."
         )
+        warnings.append(Notice("too-few-variates", fact, f"Raise {opt.n}."))
     theory = Moments(source.mean, source.variance)
     return DistCheck(source, seed, rng, variates, _moments(variates), theory, test, tuple(warnings))
 

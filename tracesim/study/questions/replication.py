@@ -126,15 +126,9 @@ def sweep(
     baseline: Assignments | None = None,
     **options: Unpack[StudyKeywords],
 ) -> Sweep:
-    rows, fields = _run(sweep_grid(farm, workload, vary, baseline), options)
+    points, rival = combinations(read_vary(vary)), read_baseline(baseline) if baseline else None
+    rows, fields = _run(Grid(farm, workload, points, rival), options)
     return Sweep(**fields, rows=rows)
-
-
-def sweep_grid(
-    farm: Farm, workload: Workload, vary: Assignments, baseline: Assignments | None
-) -> Grid:
-    points = combinations(read_vary(vary))
-    return Grid(farm, workload, points, read_baseline(baseline) if baseline else None)
 
 
 def start_warnings(row: Row, experiment: Experiment) -> list[Notice]:

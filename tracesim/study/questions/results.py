@@ -9,7 +9,6 @@ from tracesim.engine.setting import Setting, Workload
 from tracesim.model import Farm
 from tracesim.notices import Notice, warning_fields
 from tracesim.results import Result
-from tracesim.workload.trace import Trace
 
 if TYPE_CHECKING:  # a single run has no need to load it
     from tracesim.study.replications.experiment import Experiment
@@ -36,7 +35,7 @@ class FarmResult(Result):
     @property
     def logged(self) -> dict[str, float] | None:
         """The log's own response times and mean wait, where its waits are known."""
-        return self.workload.logged if isinstance(self.workload, Trace) else None
+        return self.workload.logged
 
     @property
     def is_random(self) -> bool:

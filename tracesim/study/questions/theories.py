@@ -12,11 +12,12 @@ from tracesim.errors import InputError
 from tracesim.formulas import Theory, theory
 from tracesim.metrics import METRICS, class_scope, station_scope
 from tracesim.model import Farm
+from tracesim.model.parameters import option_name
 from tracesim.notices import Notice, opt, warning_fields
 from tracesim.results import Result
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.choices.grid import Grid
-from tracesim.study.choices.parameters import Value, changed, combinations, option_name
+from tracesim.study.choices.parameters import Value, changed, combinations
 from tracesim.text.values import plain
 
 _HEADLINES = ("mean_response", "p_wait", "p_loss", "p_abandon", "mean_in_system", "mean_power")
@@ -44,16 +45,9 @@ class TheoryRow:
         return math.nan if value is None else value
 
     def to_dict(self) -> dict[str, Any]:
-        nothing: dict[str, Any] = {
-            "model": None,
-            "formula": None,
-            "metrics": {},
-            "state_probabilities": None,
-        }
-        return {
-            "parameters": self.parameters,
-            **(self.theory.to_dict() if self.theory else nothing),
-        }
+        nothing = dict.fromkeys(("model", "formula", "metrics", "state_probabilities"))
+        solved = self.theory.to_dict() if self.theory else {**nothing, "metrics": {}}
+        return {"parameters": self.parameters, **solved}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -15,9 +15,15 @@ from tracesim.model import Farm
 from tracesim.notices import Notice, opt
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.choices.grid import Grid
-from tracesim.study.choices.parameters import FARM_PARAMETERS, Assignments, read_vary
+from tracesim.study.choices.parameters import (
+    FARM_PARAMETERS,
+    Assignments,
+    combinations,
+    read_baseline,
+    read_vary,
+)
 from tracesim.study.choices.sizing import shortlist
-from tracesim.study.questions.replication import Sweep, start_warnings, sweep_grid
+from tracesim.study.questions.replication import Sweep, start_warnings
 from tracesim.study.questions.results import study_fields
 from tracesim.study.questions.verdicts import mistaken_shares, unserved, why_none
 from tracesim.study.replications.experiment import Experiment
@@ -99,14 +105,9 @@ def tune(
     values, goal = read_vary(vary), _objective(minimize, maximize)
     may_search = not (baseline or maximize)
     searched = shortlist(farm, workload, values, conditions, goal, checked) if may_search else None
-    grid = (
-        Grid(farm, workload, searched.points, None)
-        if searched
-        else sweep_grid(farm, workload, values, baseline)
-    )
-    conditions = [
-        replace(one, figure=grid.available(one.figure, opt.require, checked)) for one in conditions
-    ]
+    points = searched.points if searched else combinations(values)
+    grid = Grid(farm, workload, points, read_baseline(baseline) if baseline else None)
+    conditions = grid.required(conditions, checked)
     cost = goal and grid.available(goal, option, checked)
 
     def meets(row: Row) -> bool:
@@ -133,16 +134,15 @@ def tune(
         *start_warnings(closest, experiment),
     ]
     if flattered:
-        said.append(
-            Notice(
-                "unfinished-jobs",
-                "Settings that meet the goal only because their slow jobs were unfinished at "
-                f"{opt.end} do not qualify: {len(flattered):,} of them.",
-            )
+        fact = (
+            "Settings that meet the goal only because their slow jobs were unfinished at "
+            f"{opt.end} do not qualify: {len(flattered):,} of them."
         )
+        said.append(Notice("unfinished-jobs", fact))
     advised = (alternative or closest).parameters
     place = next(at for at, row in enumerate(rows) if row.parameters == advised)
     said += unserved(best, conditions) if best else ()
+    reasons = () if best else why_none(rows, closest, conditions, checked.by, experiment.warmup)
     return Tuning(
         **study_fields(experiment, *said, about=grid.settings_at([place])),
         rows=rows,
@@ -152,9 +152,7 @@ def tune(
         confirmed=confirmed,
         alternative=alternative,
         by_theory=None if best else _by_theory(rows, conditions, cost, sign),
-        reasons=()
-        if best
-        else tuple(why_none(rows, closest, conditions, checked.by, experiment.warmup)),
+        reasons=tuple(reasons),
         qualifies=[at in ranked for at in range(len(rows))],
         pareto=_unbeaten(costs, conditions[0], rows) if cost else None,
         conditions=conditions,

@@ -9,9 +9,9 @@ from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS
 from tracesim.model import Farm
 from tracesim.model.network import Network
+from tracesim.model.parameters import option_name
 from tracesim.notices import Notice, opt, term
 from tracesim.study.choices.conditions import Condition
-from tracesim.study.choices.parameters import option_name
 from tracesim.study.replications import lengths
 from tracesim.study.replications.experiment import open_experiment
 from tracesim.study.replications.options import StudyOptions
@@ -36,25 +36,21 @@ def unserved(chosen: Row, conditions: Sequence[Condition]) -> Iterator[Notice]:
         count, arrived = (chosen.metrics[key].mean for key in (counted, "arrived"))
         share = chosen.metrics[name].mean if name != "p_fail" else count / (arrived or 1)
         if share > 0 and bounded.isdisjoint((name, counted, "p_fail", "service_level")):
-            yield (
-                Notice(
-                    "jobs-unserved",
-                    f"In the chosen setting {count:,.{0 if count >= 1 else 2}f} of {arrived:,.0f} "
-                    f"jobs {fate} ({share * 100:.3g}%), and its times are only those of the rest.",
-                    f"To bound that, add {opt.require(f'{name}<=1%')}.",
-                )
+            yield Notice(
+                "jobs-unserved",
+                f"In the chosen setting {count:,.{0 if count >= 1 else 2}f} of {arrived:,.0f} "
+                f"jobs {fate} ({share * 100:.3g}%), and its times are only those of the rest.",
+                f"To bound that, add {opt.require(f'{name}<=1%')}.",
             )
 
 
 def mistaken_shares(conditions: Sequence[Condition]) -> Iterator[Notice]:
     for condition in conditions:
         if METRICS[condition.figure.metric].quantity == "share" and condition.bound > 1:
-            yield (
-                Notice(
-                    "share-above-one",
-                    f"{term('metric', condition.figure.key)} is a share, which is never above 1.",
-                    f"If you mean a percentage, write {opt.require(f'{condition}%')}.",
-                )
+            yield Notice(
+                "share-above-one",
+                f"{term('metric', condition.figure.key)} is a share, which is never above 1.",
+                f"If you mean a percentage, write {opt.require(f'{condition}%')}.",
             )
 
 
@@ -74,15 +70,13 @@ def why_none(
         if not any(map(condition.holds, rows))
         and (reason := _out_of_reach(rows, condition) or _sizes_alone(rows, condition, by, warmup))
     ]
+    settings = [row.estimation.setting for row in rows]
+    is_near = all(one.met_by(one.figure.of(closest).mean) for one in conditions)
     if reasons:
         yield from reasons
-    elif all(
-        row.estimation.setting.load >= 1 and not row.estimation.setting.is_bounded for row in rows
-    ):
+    elif all(one.load >= 1 and not one.is_bounded for one in settings):
         yield "In every setting more work arrives than the servers can do."
-    elif not closest.is_stormy and all(
-        one.met_by(one.figure.of(closest).mean) for one in conditions
-    ):
+    elif is_near and not closest.is_stormy:
         if not all(one.holds(closest) for one in conditions):
             yield "Its estimate meets the goal, but the whole of its interval does not."
     elif len(rows) > 1 and closest is rows[-1]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tracesim.engine.setting import Setting
-from tracesim.metrics import METRICS, WORST, split_scope, station_scope
+from tracesim.metrics import METRICS, WORST, member_of, split_scope
 from tracesim.model import Farm
 from tracesim.model.network import Network
 from tracesim.stats.intervals import Estimate, around_the_first, differences, estimates
@@ -126,12 +126,8 @@ class Estimation:
         """
         jobs, load = max(self.mean_of("completed"), 1.0), np.nan_to_num(self.setting.load)
         by_load = 1.5 * (1 + min(load, 2)) / max(abs(1 - min(load, 2)), 0.02)
-        return float(
-            min(
-                max(_LEAST_CLUMP, by_load, 3 * math.sqrt(jobs / max(self.effective_size(), 1))),
-                jobs,
-            )
-        )
+        by_memory = 3 * math.sqrt(jobs / max(self.effective_size(), 1))
+        return float(min(max(_LEAST_CLUMP, by_load, by_memory), jobs))
 
     def mean_of(self, key: str) -> float:
         values = self.samples.get(key, np.empty(0))
@@ -206,7 +202,7 @@ class Estimation:
         can_time_out = bool(workload.options.timeout)
         farms = setting.farms
         if isinstance(setting.farm, Network) and scope.startswith("station."):
-            farms = (farms[list(map(station_scope, setting.farm.names)).index(scope)],)
+            farms = (setting.farm.farm_at(member_of(scope)),)
             can_time_out = False
         most_jobs = math.inf if can_time_out else workload.options.users or math.inf
         if isinstance(workload, Trace) and not (workload.is_varied or setting.is_routed):
@@ -228,6 +224,5 @@ class Estimation:
 
 def _can_wait(farm: Farm, most_jobs: float) -> bool:
     is_crowded = min(most_jobs, farm.capacity or math.inf) > farm.servers * farm.slots
-    return bool(farm.mean_setup or farm.controller or farm.balance) or (
-        is_crowded and not farm.is_unlimited
-    )
+    may_be_late = farm.mean_setup or farm.controller or farm.balance
+    return bool(may_be_late or (is_crowded and not farm.is_unlimited))

@@ -6,22 +6,24 @@ from datetime import timedelta
 
 import numpy as np
 
-from tracesim import limits
-from tracesim.engine.calendar import Calendar
 from tracesim.engine.errors import NoJobLeft
-from tracesim.engine.listeners.timeline import check_observers
 from tracesim.engine.setting import Setting
 from tracesim.engine.warmup import as_arrivals
-from tracesim.errors import InputError
-from tracesim.metrics import METRICS, OF_PERIODS, class_scope, split_scope
-from tracesim.notices import Notice, opt, term
+from tracesim.metrics import class_scope, split_scope
+from tracesim.notices import Notice
 from tracesim.stats.intervals import replications_needed
-from tracesim.stats.pooling import LEVELS, PERIOD_LEVELS
 from tracesim.study.replications import lengths
-from tracesim.study.replications.client_warnings import storm_warnings
+from tracesim.study.replications.checks import check_study, most_replications
 from tracesim.study.replications.estimation import Estimation
-from tracesim.study.replications.interval_warnings import interval_warnings, longer_run, where
-from tracesim.study.replications.model_warnings import busiest_station, model_warnings, some_of
+from tracesim.study.replications.interval_warnings import (
+    REPLAY_IS_EXACT,
+    in_some,
+    interval_warnings,
+    not_settled,
+    precision_not_reached,
+    unfinished_runs,
+)
+from tracesim.study.replications.model_warnings import model_warnings
 from tracesim.study.replications.options import MOST_FOR_PRECISION, Aim, StudyOptions
 from tracesim.study.replications.outcomes import Outcomes
 from tracesim.study.replications.pilots import FIRST_PILOT, Transient, split_pilots
@@ -41,12 +43,8 @@ class Experiment:
     """Replication r of every setting has the same random numbers, and one warm-up serves all."""
 
     def __init__(self, runner: Runner, options: StudyOptions, aims: Sequence[Aim]) -> None:
-        self.settings, self.options, self.aims, self._runner = (
-            runner.settings,
-            options,
-            aims,
-            runner,
-        )
+        self._runner, self.options, self.aims = runner, options, aims
+        self.settings = runner.settings
         self.is_random = any(setting.is_random for setting in self.settings)
         self.replications = options.replications if self.is_random else 1
         self.warmup = 0
@@ -98,52 +96,18 @@ class Experiment:
         settings = [self.settings[at] for at in indices]
         estimations = [self.estimations[at] for at in indices] if about else self.estimations
         unsettled = sum(self.settled[at] is False for at in indices)
-        said = model_warnings(settings, self.replications)
-        subject = f"The response times have not settled{where(unsettled, estimations)}"
         is_overload = unsettled == sum(setting.overloaded for setting in settings)
+        said = model_warnings(settings, self.replications)
         if unsettled and self.is_random:
-            if is_overload:
-                advice = f"Lower the load, or set {opt.capacity}."
-            elif isinstance(self.settings[0].workload, Trace):
-                advice = f"A log need not settle: for its own figures, leave out {opt.warmup}."
-            else:
-                advice = f"Lengthen the run, as with {longer_run(estimations, self.aims)}."
-            said.append(
-                Notice(
-                    "not-settled",
-                    f"{subject}, so the intervals cannot be trusted as steady-state figures."
-                    f"{busiest_station(settings)}",
-                    advice,
-                )
-            )
+            said.append(not_settled(unsettled, estimations, self.aims, is_overload=is_overload))
         elif unsettled:
-            fact = f"{subject}: these are not steady-state figures.{busiest_station(settings)}"
-            said.append(Notice("not-settled", fact))
-        storms = [storm for found in estimations for storm in storm_warnings(found.mean_of)]
-        if not storms and any(np.isnan(one.samples["mean_response"]).any() for one in estimations):
-            said.append(
-                Notice(
-                    "no-job-completed",
-                    "No job completed in some replications, and the response times leave those "
-                    "out.",
-                    "Lengthen the run.",
-                )
-            )
-        if storms:
-            fact = storms[0].fact
-            if len(estimations) > 1:
-                fact = f"In {some_of(len(storms), estimations)}: {fact[0].lower()}{fact[1:]}"
-            said.append(Notice(storms[0].code, fact, storms[0].advice))
+            subject = f"The response times have not settled{in_some(unsettled, estimations)}"
+            said.append(Notice("not-settled", f"{subject}: these are not steady-state figures."))
+        said += unfinished_runs(estimations)
         if self.is_random:
             said += interval_warnings(estimations, self.aims, settled=is_overload)
         elif self.options.asks_for_intervals:
-            said.append(
-                Notice(
-                    "replay-is-exact",
-                    "A replay is exact, so it runs once and has no intervals.",
-                    f"To see how much its figures owe to chance, add {opt.resample('auto')}.",
-                )
-            )
+            said.append(REPLAY_IS_EXACT)
         return (*said, *self._warnings)
 
     @property
@@ -151,20 +115,13 @@ class Experiment:
         if self.options.warmup is not None:
             return self.options.warmup
         # The start of a log, or of a schedule, is part of the question.
-        has_a_start = (
-            isinstance(one.workload, Trace) or one.farm.has_schedule for one in self.settings
-        )
-        return 0 if any(has_a_start) else "auto"
+        has_a_start = any(one.farm.has_schedule for one in self.settings)
+        return 0 if has_a_start or isinstance(self.settings[0].workload, Trace) else "auto"
 
     def _look_at(self, indices: Sequence[int], with_series: bool = False) -> list[Transient]:
         runner, is_auto = self._runner, self._asked_warmup == "auto"
         tasks = split_pilots(
-            self.settings,
-            indices,
-            self.replications,
-            self.end,
-            runner.workers,
-            with_series=with_series,
+            self.settings, indices, self.replications, self.end, runner.workers, with_series
         )
         results = runner.map(tasks, in_phase(self.options.progress, "Finding the warm-up"))
         by_index: dict[int, Transient] = {}
@@ -201,10 +158,8 @@ class Experiment:
         while doubtful or factor > 1:
             probes = self._find(doubtful, range(FIRST_PILOT, FIRST_PILOT + _PROBES), "Sizing runs")
             sizes = {
-                at: 0.0
-                if self._is_unsettled(at)
-                else lengths.least_effective_size(probe, self.aims)
-                for at, probe in zip(doubtful, probes, strict=True)
+                at: 0.0 if self._is_unsettled(at) else lengths.least_effective_size(one, self.aims)
+                for at, one in zip(doubtful, probes, strict=True)
             }
             least = min(sizes.values(), default=np.inf)
             if least < lengths.ENOUGH:
@@ -221,10 +176,8 @@ class Experiment:
                 self._look_at([at for at in sizes if self._is_unsettled(at)])
             factor, doubtful = 1.0, [] if self.end == longest else doubtful
         if self.end:
-            everything = range(len(self.settings))
-            self.estimations = self._find(
-                everything, range(self.replications), "Simulating for longer"
-            )
+            everything, numbers = range(len(self.settings)), range(self.replications)
+            self.estimations = self._find(everything, numbers, "Simulating for longer")
 
     def _is_unsettled(self, index: int) -> bool:
         return self.settled[index] is False and not self.settings[index].overloaded
@@ -245,26 +198,17 @@ class Experiment:
         names = {name for one in self.settings for name in one.workload.traits.class_names}
         named = tuple(name for name in names if class_scope(name) in scopes)
         plan = Plan(self.warmup, self.end, options.observers, options.by, sketches, finishes, named)
-        tasks = split_replications(
-            self.settings,
-            dict.fromkeys(indices),
-            numbers,
-            plan,
-            runner.workers,
-            runner.jobs_per_task,
-        )
+        tasks = split_replications(self.settings, dict.fromkeys(indices), numbers, plan, runner)
         parts: dict[int, list[Outcomes]] = {index: [] for index in indices}
-        for task, results in zip(
-            tasks, runner.map(tasks, in_phase(options.progress, phase)), strict=True
-        ):
+        done = runner.map(tasks, in_phase(options.progress, phase))
+        for task, results in zip(tasks, done, strict=True):
             for index, result in zip(task.indices, results, strict=True):
                 parts[index].append(result)
         whole = [Outcomes.joined(parts[index]) for index in indices]
+        is_given = isinstance(options.warmup, int | timedelta)
         for index, one in zip(indices, whole, strict=True):
             # A cut of our own choosing may pass the end of a short replication, which is left out.
-            if not one.names or (
-                isinstance(options.warmup, int | timedelta) and np.isnan(one.values[:, 0]).any()
-            ):
+            if not one.names or (is_given and np.isnan(one.values[:, 0]).any()):
                 raise NoJobLeft.after(self.warmup, self.settings[index].workload.expected_jobs)
         return whole
 
@@ -283,18 +227,10 @@ class Experiment:
                 replications_needed(one[aim.key], self.replications, precision, aim.bound or 0.0)
                 for one in found
             )
-        most = min(MOST_FOR_PRECISION, _most_replications(self.settings, self.options))
+        most = min(MOST_FOR_PRECISION, most_replications(self.settings, self.options))
         if max(needed.values()) > self.replications >= most:
-            short = dict.fromkeys(aim.key for aim in needed if needed[aim] > self.replications)
-            self._warnings.append(
-                Notice(
-                    "precision-not-reached",
-                    f"{opt.precision(format(precision, 'g'))} was not reached within the cap of "
-                    f"{most:,} replications, for "
-                    f"{' and '.join(term('metric', key) for key in short)}.",
-                    f"Lengthen each run with {opt.end} or {opt.jobs}.",
-                )
-            )
+            short = (aim.key for aim in needed if needed[aim] > self.replications)
+            self._warnings.append(precision_not_reached(precision, most, short))
         return min(max(needed.values()), most)
 
 
@@ -302,51 +238,7 @@ class Experiment:
 def open_experiment(
     settings: Sequence[Setting], options: StudyOptions, aims: Sequence[Aim] = ()
 ) -> Iterator[Experiment]:
-    """Check the study against the limits, and find it somewhere to run."""
-    is_random = any(setting.is_random for setting in settings)
-    if is_random and options.replications < 2:
-        raise InputError(
-            f"{opt.replications} must be at least 2: one replication gives no interval.",
-            "For a single run, use `tracesim random`.",
-        )
-    if settings[0].workload.block and options.replications < 10:
-        raise InputError(
-            f"{opt.resample} needs {opt.replications} of at least 10, to see the spread."
-        )
-    if settings[0].workload.block and options.precision:
-        raise InputError(
-            f"{opt.precision} cannot narrow the intervals of {opt.resample}: only a longer log "
-            "can.",
-            "Leave it out.",
-        )
-    replications = options.replications if is_random else 1
-    jobs = sum(setting.workload.expected_jobs for setting in settings)
-    advice = "Use fewer settings or replications."
-    limits.RUNS.check(len(settings) * replications, "Settings times replications", advice)
-    limits.STUDY_JOBS.check(jobs * replications, "Runs times their jobs", advice)
-    figures = replications * _figures(settings, options)
-    limits.STUDY_FIGURES.check(figures, "Runs times their classes and periods", advice)
-    for setting in settings:
-        if isinstance(options.warmup, int | timedelta):
-            as_arrivals(options.warmup, setting)
-        check_observers((options.observers or 0) * setting.workload.expected_span)
+    """Check the study, and find it somewhere to run."""
+    check_study(settings, options)
     with open_runner(settings, options.workers, options.scheduler, options.executor) as runner:
         yield Experiment(runner, options, aims)
-
-
-def _figures(settings: Sequence[Setting], options: StudyOptions) -> float:
-    """The numbers that one replication of every setting leaves to be kept."""
-    figures = 0.0
-    for setting in settings:
-        jobs = setting.workload
-        figures += (1 + len(jobs.traits.class_names)) * (len(METRICS) + 2 * len(LEVELS))
-        if options.by:
-            periods = 1 + jobs.expected_span / Calendar(jobs, options.by).length
-            sketch = min(len(PERIOD_LEVELS), 1 + 2 * jobs.expected_jobs / periods)
-            figures += periods * (len(OF_PERIODS) + 2 * sketch)
-    return figures
-
-
-def _most_replications(settings: Sequence[Setting], options: StudyOptions) -> int:
-    by_figures = int(limits.STUDY_FIGURES.most / _figures(settings, options))
-    return min(limits.RUNS.most // len(settings), by_figures)

@@ -1,19 +1,20 @@
 """Why the intervals of a study cannot be trusted, where they cannot, and what would mend that."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from tracesim.engine.setting import Setting
 from tracesim.model import PREEMPTIVE
-from tracesim.model.network import Network
 from tracesim.notices import Notice, opt, term
 from tracesim.study.replications import lengths
+from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.model_warnings import some_of
 from tracesim.study.replications.options import Aim
 from tracesim.variates.base import Distribution
 from tracesim.workload.random_jobs import RandomWorkload
+from tracesim.workload.trace import Trace
 
 # The codes of all warnings that put the intervals in doubt.
 UNTRUSTED = {
@@ -24,6 +25,12 @@ UNTRUSTED = {
     "not-settled",
     "resamples-off-schedule",
 }
+REPLAY_IS_EXACT = Notice(
+    "replay-is-exact",
+    "A replay is exact, so it runs once and has no intervals.",
+    f"To see how much its figures owe to chance, add {opt.resample('auto')}.",
+)
+
 _FEWEST_CLUMPS = 10  # of slow jobs, beyond a percentile
 _FEWEST_RUNS = 20  # to see a period's bad ones
 _DOMINANT = 0.08  # the share of a sum's variance that its largest term may have
@@ -33,11 +40,10 @@ def interval_warnings(
     estimations: Sequence[Estimation], aims: Sequence[Aim], *, settled: bool
 ) -> list[Notice]:
     """A study that has not `settled` already says that its runs are too short."""
-    too_short = _too_short(estimations, aims)
-    few = [] if too_short else [doubt for aim in aims for doubt in _few_slow_jobs(estimations, aim)]
-    short = too_short if settled else []
+    too_short = list(_too_short(estimations, aims))
+    few = [] if too_short else [one for aim in aims for one in _few_slow_jobs(estimations, aim)]
     return [
-        *short,
+        *too_short * settled,
         *dict.fromkeys(few),
         *_few_runs_for_periods(estimations),
         *_heavy_tail(estimations),
@@ -45,33 +51,67 @@ def interval_warnings(
     ]
 
 
-def longer_run(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> str:
+def not_settled(
+    count: int, estimations: Sequence[Estimation], aims: Sequence[Aim], *, is_overload: bool
+) -> Notice:
+    """Of so many of the settings, which are random."""
+    subject = f"The response times have not settled{in_some(count, estimations)}"
+    if is_overload:
+        advice = f"Lower the load, or set {opt.capacity}."
+    elif isinstance(estimations[0].setting.workload, Trace):
+        advice = f"A log need not settle: for its own figures, leave out {opt.warmup}."
+    else:
+        advice = f"Lengthen the run, as with {_longer_run(estimations, aims)}."
+    fact = f"{subject}, so the intervals cannot be trusted as steady-state figures."
+    return Notice("not-settled", fact, advice)
+
+
+def unfinished_runs(estimations: Sequence[Estimation]) -> Iterator[Notice]:
+    """Those that a retry storm stopped, or else those in which no job completed."""
+    if storms := [storm for found in estimations for storm in storm_warnings(found.mean_of)]:
+        fact = storms[0].fact
+        if len(estimations) > 1:
+            fact = f"In {some_of(len(storms), estimations)}: {fact[0].lower()}{fact[1:]}"
+        yield Notice(storms[0].code, fact, storms[0].advice)
+    elif any(np.isnan(one.samples["mean_response"]).any() for one in estimations):
+        fact = "No job completed in some replications, and the response times leave those out."
+        yield Notice("no-job-completed", fact, "Lengthen the run.")
+
+
+def precision_not_reached(precision: float, most: int, keys: Iterable[str]) -> Notice:
+    return Notice(
+        "precision-not-reached",
+        f"{opt.precision(format(precision, 'g'))} was not reached within the cap of {most:,} "
+        f"replications, for {' and '.join(term('metric', key) for key in dict.fromkeys(keys))}.",
+        f"Lengthen each run with {opt.end} or {opt.jobs}.",
+    )
+
+
+def _longer_run(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> str:
     """The option that would make the runs long enough, at a guess."""
     worst = min(estimations, key=lambda found: lengths.least_effective_size(found, aims))
     size = min(max(lengths.least_effective_size(worst, aims), 1.0), lengths.TOO_LITTLE)
     return lengths.better_length(worst.setting, lengths.AIM / size)
 
 
-def where(count: int, estimations: Sequence[Estimation]) -> str:
+def in_some(count: int, estimations: Sequence[Estimation]) -> str:
     return f" in {some_of(count, estimations)}" if len(estimations) > 1 else ""
 
 
-def _too_short(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> list[Notice]:
+def _too_short(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> Iterator[Notice]:
     sizes = [lengths.least_effective_size(found, aims) for found in estimations]
     if not (short := [size for size in sizes if size < lengths.TOO_LITTLE]):
-        return []
-    return [
-        Notice(
-            "run-too-short",
-            f"The runs are too short{where(len(short), estimations)}, so the intervals cannot be "
-            f"trusted: a run is worth only about {max(min(short), 1):.0f} independent jobs, and "
-            f"needs {lengths.TOO_LITTLE}.",
-            f"Try {longer_run(estimations, aims)}.",
-        )
-    ]
+        return
+    yield Notice(
+        "run-too-short",
+        f"The runs are too short{in_some(len(short), estimations)}, so the intervals cannot be "
+        f"trusted: a run is worth only about {max(min(short), 1):.0f} independent jobs, and "
+        f"needs {lengths.TOO_LITTLE}.",
+        f"Try {_longer_run(estimations, aims)}.",
+    )
 
 
-def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[Notice]:
+def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> Iterator[Notice]:
     few = [
         (found.clumps[aim.key], found.outcomes.runs)
         for found in estimations
@@ -80,17 +120,15 @@ def _few_slow_jobs(estimations: Sequence[Estimation], aim: Aim) -> list[Notice]:
         and found.estimates[aim.key].half_width > 0
     ]
     if not few:
-        return []
+        return
     clumps, runs = min(few)
     enough = round(lengths.rounded_up(runs * 3 * _FEWEST_CLUMPS / max(clumps, 1)))
-    return [
-        Notice(
-            "few-slow-jobs",
-            f"The interval of {term('metric', aim.key)} cannot be "
-            f"trusted{where(len(few), estimations)}, as too few slow jobs were seen.",
-            f"Try {opt.replications(enough)}, or longer runs.",
-        )
-    ]
+    yield Notice(
+        "few-slow-jobs",
+        f"The interval of {term('metric', aim.key)} cannot be "
+        f"trusted{in_some(len(few), estimations)}, as too few slow jobs were seen.",
+        f"Try {opt.replications(enough)}, or longer runs.",
+    )
 
 
 def _few_runs_for_periods(estimations: Sequence[Estimation]) -> Iterator[Notice]:
@@ -128,14 +166,12 @@ def _unlike_the_log(estimations: Sequence[Estimation], aims: Sequence[Aim]) -> I
 
 def _heavy_tail(estimations: Sequence[Estimation]) -> Iterator[Notice]:
     """Replications cannot show this: they look steadiest when the giants have stayed away."""
-    heavy = [
-        tail for found in estimations if (tail := _tail_of(found.setting, found.outcomes.runs))
-    ]
-    if not heavy:
+    tails = (_tail_of(found.setting, found.outcomes.runs) for found in estimations)
+    if not (heavy := list(filter(None, tails))):
         return
     yield Notice(
         "heavy-tail",
-        f"{heavy[0]} have so heavy a tail{where(len(heavy), estimations)} that a few giants "
+        f"{heavy[0]} have so heavy a tail{in_some(len(heavy), estimations)} that a few giants "
         "decide the means, and the intervals cannot be trusted: they miss more often than they "
         "say.",
         "Longer runs help only slowly. Go by the median or by theory, or use a distribution "
@@ -152,8 +188,7 @@ def _tail_of(setting: Setting, runs: int) -> str:
     for sizes in (workload.service, *workload.traits.class_service.values()):
         if isinstance(sizes, Distribution) and _has_giants(sizes, power, jobs):
             return f"Sizes from {sizes.short()}"
-    later = setting.farm.stations[1:] if isinstance(setting.farm, Network) else ()
-    for station, load in zip(later, setting.loads[1:], strict=True):
+    for station, load in zip(setting.stations[1:], setting.loads[1:], strict=True):
         blocks = (1 - load) * station.farm.servers * station.farm.slots < 1 + 1e-9
         if station.service and _has_giants(station.service, 1 + blocks, jobs):
             return f"Sizes from {station.service.short()}"

@@ -39,9 +39,8 @@ def least_effective_size(found: Estimation, aims: Sequence[Aim]) -> float:
     """Among all jobs, and the classes that the user has named."""
     if not seeks_steady_state(found.setting) or any(storm_warnings(found.mean_of)):
         return math.inf
-    return min(
-        map(found.effective_size, {"", *(split_scope(aim.key)[0] for aim in aims)} - {WORST})
-    )
+    scopes = {"", *(split_scope(aim.key)[0] for aim in aims)}
+    return min(map(found.effective_size, scopes - {WORST}))
 
 
 def jobs_to_show(found: Estimation, aim: Aim) -> float:

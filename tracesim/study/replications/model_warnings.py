@@ -93,9 +93,8 @@ def _wrong_unit(settings: Sequence[Setting]) -> Iterator[Notice]:
     if load == 0 or _SUSPICIOUSLY_LIGHT <= load < 1:
         return
     setting, is_near = settings[loads.index(load)], 1 <= load < _SUSPICIOUSLY_HEAVY
-    if (is_near and (setting.jobs_give_up or setting.is_closed)) or (
-        load < 1 and _has_only_a_ceiling(setting)
-    ):
+    is_held_back = is_near and (setting.jobs_give_up or setting.is_closed)
+    if is_held_back or (load < 1 and _has_only_a_ceiling(setting)):
         return
     farm, is_bare = setting.farm, trace.source.has_bare_sizes
     smaller = (("ms", 1e3), ("us", 1e6), ("ns", 1e9))
@@ -201,9 +200,7 @@ def _crowded_copies(settings: Sequence[Setting]) -> Iterator[Notice]:
 
 
 def _period(settings: Sequence[Setting], replications: int) -> list[Notice]:
-    longest = max(
-        (setting.workload for setting in settings),
-        key=lambda workload: workload.expected_jobs * workload.draws_per_job,
-    )
+    workloads = (setting.workload for setting in settings)
+    longest = max(workloads, key=lambda jobs: jobs.expected_jobs * jobs.draws_per_job)
     uniforms = longest.expected_jobs * longest.draws_per_job * replications
     return longest.rng.period_warnings(longest.seed, uniforms) if uniforms else []

@@ -94,13 +94,13 @@ class PeriodEstimation:
             return [PeriodEstimate(Estimate(row.item()), row) for row in values]
         weights = np.ones_like(values)
         if name in _SHARES_OF_ARRIVALS or name in _MEANS_OF_COMPLETED:
-            weights = self.samples(
-                scope + ("arrived" if name in _SHARES_OF_ARRIVALS else "completed")
-            )
+            counted = "arrived" if name in _SHARES_OF_ARRIVALS else "completed"
+            weights = self.samples(scope + counted)
         is_rare = ((values == 0) | (is_share & (values == 1))).any(axis=1)
         least = np.where(is_rare, self._one_clump(scope, name), 0.0)
         bounds, pulls = weighted_means(values, weights, least, is_share, self._confidence)
-        estimates = (_possible(name, Estimate(*row)) for row in bounds.tolist())
+        most = 1.0 if is_share else math.inf
+        estimates = (Estimate(*row).within(0.0, most) for row in bounds.tolist())
         return list(map(PeriodEstimate, estimates, pulls))
 
     def _one_clump(self, scope: str, name: str) -> Floats | float:
@@ -131,14 +131,8 @@ class PeriodEstimation:
                 sketches = figures[scope + series][row_of[at]]
                 pool = Pooled(sketches, counts, self._periods.resolution, period_ranks)
                 for key, percent in percents.items():
-                    estimate, pulls, clumps = pool.percentile(
-                        percent, self._confidence, is_skewed=True
-                    )
-                    self._found[key][at] = PeriodEstimate(estimate, pulls, clumps=clumps)
-
-
-def _possible(name: str, estimate: Estimate) -> Estimate:
-    return estimate.within(0.0, 1.0 if METRICS[name].quantity == "share" else math.inf)
+                    found = pool.percentile(percent, self._confidence, is_skewed=True)
+                    self._found[key][at] = PeriodEstimate(*found)
 
 
 def _scope(key: str) -> str:

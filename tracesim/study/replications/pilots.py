@@ -9,6 +9,7 @@ import numpy as np
 
 from tracesim.arrays import Floats, Ints
 from tracesim.compiling.compilable import Compilable
+from tracesim.engine.job_sums import ratio
 from tracesim.engine.kernels import kernel_for
 from tracesim.engine.listeners.rows import JobRows, Listener
 from tracesim.engine.runs import simulation_for
@@ -86,9 +87,8 @@ class Pilots:
         while True:
             length = min(full_length, stride * _FIRST_LENGTH)
             totals = _ResponsesByArrival(length, stride)
-            is_calm = play(
-                Setting(setting.farm, setting.workload.replace(jobs=length)), length, totals
-            )
+            pilot = Setting(setting.farm, setting.workload.replace(jobs=length))
+            is_calm = play(pilot, length, totals)
             found = totals.transient(can_settle=not setting.overloaded)
             if not is_calm:
                 found = found._replace(cut=0, settled=False, has_stormed=True)
@@ -103,7 +103,6 @@ def split_pilots(
     count: int,
     end: float | None,
     workers: int,
-    *,
     with_series: bool,
 ) -> list[Pilots]:
     """Short pilots are drawn once for several settings."""
@@ -111,9 +110,8 @@ def split_pilots(
     for group in with_the_same_jobs(settings, indices):
         runs = min(count, MOST_PILOTS) if any(settings[at].is_random for at in group) else 1
         jobs = runs * min(settings[group[0]].workload.expected_jobs, _FIRST_LENGTH)
-        width = max(
-            1, min(int(MOST_SHARED_JOBS / (jobs or 1)), math.ceil(len(group) / 2 / workers))
-        )
+        most = max(int(MOST_SHARED_JOBS / (jobs or 1)), 1)
+        width = min(most, math.ceil(len(group) / 2 / workers))
         for left in range(0, len(group), width):
             some = group[left : left + width]
             tasks.append(Pilots(some, runs, end, with_series, jobs * len(some)))
@@ -158,12 +156,8 @@ class _ResponsesByArrival(Listener):
     def _means(self, batch: int) -> Floats:
         """The mean of each whole batch of places."""
         whole = len(self._sums) // batch * batch
-        sums, counts = (
-            column[:whole].reshape(-1, batch).sum(axis=1) for column in (self._sums, self._counts)
-        )
-        means = np.full(len(sums), np.nan)
-        np.divide(sums, counts, out=means, where=counts > 0)
-        return means
+        sums, counts = (x[:whole].reshape(-1, batch).sum(1) for x in (self._sums, self._counts))
+        return np.asarray(ratio(sums, counts))
 
 
 def _add_rows(

@@ -12,7 +12,6 @@ from tracesim.engine.setting import Workload
 from tracesim.formulas import Theory, theory_or_none
 from tracesim.metrics import METRICS, WORST, class_scope, split_scope, station_scope
 from tracesim.model import Farm
-from tracesim.model.network import Network
 from tracesim.results import Result
 from tracesim.stats.intervals import Estimate, as_dicts, estimate_columns
 from tracesim.study.replications.estimation import Estimation
@@ -46,7 +45,7 @@ class Row(Result):
     @property
     def stations(self) -> dict[str, Estimates]:
         """Of a network: by name, the metrics of each station's visits."""
-        names = self.farm.names if isinstance(self.farm, Network) else ()
+        names = [station.name for station in self.estimation.setting.stations]
         return {name: _scoped(self.estimation.estimates, station_scope(name)) for name in names}
 
     @cached_property
@@ -84,9 +83,8 @@ class Row(Result):
             }
         more |= self._scopes()
         if self.periods:
-            more["periods"] = [
-                one._replace(metrics=as_dicts(one.metrics)).to_dict() for one in self.periods
-            ]
+            periods = (one._replace(metrics=as_dicts(one.metrics)) for one in self.periods)
+            more["periods"] = [one.to_dict() for one in periods]
         states = self.state_probabilities
         return {
             "parameters": self.parameters,

@@ -47,15 +47,13 @@ def cold_start(
             own, warmed = (f"{value:,.5g}" for value in (metrics[key], quicker[key][0]))
             if is_time and log.time_unit:
                 own, warmed = term("seconds", f"{own} s"), term("seconds", f"{warmed} s")
-            return [
-                Notice(
-                    "cold-start",
-                    "The replay starts with its servers off, and that decides "
-                    f"{_WATCHED.get(key, term('metric', key))}: it is {own}, against "
-                    f"{warmed} from a warm start.",
-                    f"For a service that was already running, add {opt.start_on('all')}.",
-                )
-            ]
+            fact = (
+                "The replay starts with its servers off, and that decides "
+                f"{_WATCHED.get(key, term('metric', key))}: it is {own}, against {warmed} from a "
+                "warm start."
+            )
+            advice = f"For a service that was already running, add {opt.start_on('all')}."
+            return [Notice("cold-start", fact, advice)]
     return []
 
 

@@ -16,6 +16,7 @@ from tracesim.engine.short.batch import ShortRuns, is_short
 from tracesim.engine.supply import LARGE_BLOCK
 from tracesim.engine.warmup import TimedWarmup
 from tracesim.study.replications.outcomes import Outcomes
+from tracesim.study.workers.runners import Runner
 from tracesim.workload.blocks import JobStream
 
 MOST_SHARED_JOBS = 2_000_000  # a longer run is drawn again for each setting, to save memory
@@ -81,14 +82,7 @@ class Replications:
         plan, batch, jobs = self.plan, None, int(setting.workload.expected_jobs)
         if plan.is_batched(setting) and (first := next(filter(None, kept.values()), None)):
             kernel = kernel_for(setting, self.jobs)
-            batch = ShortRuns(
-                setting,
-                first,
-                kernel,
-                warmup=plan.warmup,
-                finishes=plan.finishes,
-                periods=plan.periods,
-            )
+            batch = ShortRuns(setting, first, kernel, plan.warmup, plan.finishes, plan.periods)
         for at, (number, stream) in enumerate(kept.items()):
             count(at * jobs)
             if batch is not None and stream and batch.add(stream):
@@ -119,9 +113,8 @@ class Replications:
         except NoJobLeft:  # by chance, this replication had few arrivals
             return Outcomes.of_no_job()
         observed = observers.metrics() if observers else {}
-        return Outcomes.of(
-            measures, periods.found if periods else None, observed, sketched=plan.sketches
-        )
+        by_period = periods.found if periods else None
+        return Outcomes.of(measures, by_period, observed, sketched=plan.sketches)
 
 
 def _after(done: float, checkpoint: Callable[[float], None]) -> Callable[[float], None]:
@@ -149,19 +142,14 @@ def with_the_same_jobs(
 
 
 def split_replications(
-    settings: Sequence[Setting],
-    indices: Iterable[int],
-    numbers: range,
-    plan: Plan,
-    workers: int,
-    jobs_per_task: int,
+    settings: Sequence[Setting], indices: Iterable[int], numbers: range, plan: Plan, runner: Runner
 ) -> list[Replications]:
-    """Tasks of about `jobs_per_task`, or smaller ones if that would leave workers without any."""
+    """Tasks of the runner's size, or smaller ones if that would leave workers without any."""
     groups = with_the_same_jobs(settings, indices)
     jobs_of = {group: settings[group[0]].workload.expected_jobs for group in groups}
     total = sum((jobs + _RUN_OVERHEAD) * len(group) for group, jobs in jobs_of.items())
-    fewest = workers * _TASKS_PER_WORKER if workers > 1 else 1
-    budget = min(jobs_per_task, total * len(numbers) / fewest)
+    fewest = runner.workers * _TASKS_PER_WORKER if runner.workers > 1 else 1
+    budget = min(runner.jobs_per_task, total * len(numbers) / fewest)
 
     tasks = []
     for group, jobs in jobs_of.items():

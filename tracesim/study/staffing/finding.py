@@ -88,10 +88,8 @@ class Finder:
         trials, share = self._trials, 1.0
         if len(numbers) < self.replications:
             confidence = trials.experiment.options.confidence
-            some, whole = (
-                t_factor(confidence, n - 1) / math.sqrt(n)
-                for n in (len(numbers), self.replications)
-            )
+            counts = len(numbers), self.replications
+            some, whole = (t_factor(confidence, n - 1) / math.sqrt(n) for n in counts)
             share = whole / some
         judge = Judge(
             self._conditions,

@@ -19,9 +19,7 @@ from tracesim.study.staffing.search import Flags
 
 Figures: TypeAlias = Mapping[str, Estimate]  # of one period, by their full names
 
-RARE_WAITS = Condition(
-    Measure("p_wait"), "<=", 0.05
-)  # in place of a condition that is out of reach
+RARE_WAITS = Condition(Measure("p_wait"), "<=", 0.05)  # in place of one that is out of reach
 _RISE_WITH_SERVERS = (*HIGHER_IS_BETTER, "server_time", "cost")
 _INDIFFERENT = ("arrived", "setups", "cancelled_setups")
 _EXAMPLE = "service_level>=0.8"
@@ -160,17 +158,14 @@ class Judge:
 
     def _missing(self, rota: Ints, figures: Sequence[Figures]) -> Flags:
         has_room = (rota < self._ample).tolist()
-        return np.array(
-            [
-                any(
-                    has_room[at] and not self._comes_close(condition, at, own)
-                    if (at, condition) in self.out_of_reach
-                    else not meets(condition, own, self._share)
-                    for condition in self._conditions
-                )
-                for at, own in enumerate(figures)
-            ]
-        )
+
+        def misses(at: int, condition: Condition) -> bool:
+            if (at, condition) in self.out_of_reach:
+                return has_room[at] and not self._comes_close(condition, at, figures[at])
+            return not meets(condition, figures[at], self._share)
+
+        places = range(len(figures))
+        return np.array([any(misses(at, one) for one in self._conditions) for at in places])
 
     def _comes_close(self, condition: Condition, at: int, figures: Figures) -> bool:
         """What stands for a condition that no rota can be shown to meet."""

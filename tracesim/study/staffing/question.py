@@ -11,7 +11,7 @@ from tracesim.engine.kernels import kernel_for
 from tracesim.engine.setting import Setting, Workload
 from tracesim.errors import InputError
 from tracesim.model import Farm
-from tracesim.model.farm import ON_DEMAND
+from tracesim.model.combinations import ON_DEMAND
 from tracesim.model.network import Network
 from tracesim.notices import opt
 from tracesim.study.choices.conditions import Condition, Measure

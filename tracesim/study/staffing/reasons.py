@@ -42,15 +42,13 @@ def why_unmet(
                 "Ease it, or one of the others.",
             )
         if unsure := sorted(set(unmet) - set(hopeless)):
-            is_extreme = METRICS[condition.figure.metric].quantity == "share" and (
-                condition.bound in (0, 1)
-            )
+            is_share = METRICS[condition.figure.metric].quantity == "share"
             yield Notice(
                 "not-shown",
                 f"{replications:,} replications cannot show whether {term('condition', condition)} "
                 f"can be met in {_periods(unsure, rotas)}.",
                 "No simulation can show that a case never comes, so allow a small share."
-                if is_extreme
+                if is_share and condition.bound in (0, 1)
                 else f"Raise {opt.replications}, or ease the condition.",
             )
 
@@ -63,10 +61,8 @@ def _out_of_reach(
     worst = (max if condition.is_upper_bound else min)(reached)
     is_time = METRICS[figure.metric].quantity == "time" and rotas.base.workload.time_unit
     amount = f"{float(f'{worst:.3g}'):,g}"
-    shown = (
-        f"{term('metric', figure.key)} reaches "
-        f"{term('seconds', f'{amount} s') if is_time else amount}"
-    )
+    amount = term("seconds", f"{amount} s") if is_time else amount
+    shown = f"{term('metric', figure.key)} reaches {amount}"
     of_sizes = figure.metric.endswith("_response")
     if rotas.most:
         return Notice(

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice
 from tracesim.results import Part
-from tracesim.stats.intervals import Estimate, estimate_columns
+from tracesim.stats.intervals import Estimate, as_dicts, estimate_columns
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.questions.results import StudyResult
 from tracesim.study.replications.rows import Row
@@ -32,8 +32,12 @@ class StaffedPeriod(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         fields = {name: value for name, value in self._asdict().items() if name != "date"}
-        metrics = {name: estimate.to_dict() for name, estimate in self.metrics.items()}
-        return {"start": _written(self.time, self.date), **fields, "metrics": metrics}
+
+        return {
+            "start": _written(self.time, self.date),
+            **fields,
+            "metrics": as_dicts(self.metrics),
+        }
 
 
 @dataclass(frozen=True)
@@ -82,9 +86,8 @@ class Staffing(StudyResult):
 
     @property
     def rota(self) -> Rota:
-        columns: dict[str, list[Any]] = {
-            "start": list(map(self._rotas.written, range(len(self.periods))))
-        }
+        starts = map(self._rotas.written, range(len(self.periods)))
+        columns: dict[str, list[Any]] = {"start": list(starts)}
         for name in ("servers", "rostered") if self.shrinkage else ("servers",):
             columns[name] = [getattr(period, name) for period in self.periods]
         return Rota(columns)
@@ -129,8 +132,7 @@ class Staffing(StudyResult):
         return columns
 
     def named_measures(self, metric: str | Sequence[str] | None) -> list[Measure]:
-        named = Measure.parse_all(metric or self._metric, opt.metric)
-        return [one.available_in(self.row, opt.metric) for one in named]
+        return Measure.named_in(self.row, metric or self._metric)
 
     def columns(self, named: Sequence[Measure]) -> list[str]:
         """What a table shows of each period: the required, the named, and the occupancy."""

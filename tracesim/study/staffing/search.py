@@ -94,9 +94,8 @@ class Search:
     def exchange(self, good: Ints, misses: Misses, added: Ints) -> Ints:
         """Add a server to these periods, and keep it where that frees more than one nearby."""
         spare = np.append(0, np.cumsum(good - self.least))
-        near = spare.take(added + SPACING, mode="clip") - spare.take(
-            added - SPACING + 1, mode="clip"
-        )
+        near = spare.take(added + SPACING, mode="clip")
+        near -= spare.take(added - SPACING + 1, mode="clip")
         if not len(added := added[near - (good - self.least)[added] > 1]):
             return good
         is_added = np.isin(np.arange(len(good)), added)

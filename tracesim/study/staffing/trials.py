@@ -79,10 +79,8 @@ class Rotas:
 
     def setting(self, rota: Ints) -> Setting:
         schedule = Schedule.of(self.starts, rota.tolist(), self.basis)
-        farm = self.base.farm.replace(
-            schedule=schedule, **{"servers": self.most} if self.most else {}
-        )
-        return Setting(farm, self.base.workload)
+        most = {"servers": self.most} if self.most else {}
+        return Setting(self.base.farm.replace(schedule=schedule, **most), self.base.workload)
 
 
 class Trials:

@@ -137,9 +137,8 @@ def open_cluster(
 
     with ExitStack() as stack:
         if scheduler is not None:
-            target = (
-                stack.enter_context(local_cluster(workers)) if scheduler == "local" else scheduler
-            )
+            is_local = scheduler == "local"
+            target = stack.enter_context(local_cluster(workers)) if is_local else scheduler
             client = stack.enter_context(_own_client(target))
         try:
             yield ClusterRunner(client, settings)
