@@ -63,7 +63,8 @@ def shortlist(
     if not (is_in_order and all(map(_is_eased_by_servers, conditions))):
         return None
 
-    trials, found = _Trials(farm, workload, conditions, options), {}
+    trials = _Trials(farm, workload, conditions, options)
+    found: dict[str, Point] = {}
     # The cheapest that qualifies may do so by luck, so the cheapest that surely does is listed too.
     for (other, price), widths in itertools.product(zip(others, prices, strict=True), (1, _SURELY)):
 
