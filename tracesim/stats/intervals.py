@@ -83,8 +83,6 @@ def estimates(samples: Mapping[str, Floats], confidence: float) -> dict[str, Est
     if table.shape[1] == 1:
         return {name: Estimate(float(row[0])) for name, row in zip(samples, table, strict=True)}
 
-    from scipy.special import stdtrit
-
     defined = np.isfinite(table)
     count = defined.sum(axis=1)
     # Measuring from one of the values makes the mean of equal values exact.
@@ -92,7 +90,8 @@ def estimates(samples: Mapping[str, Floats], confidence: float) -> dict[str, Est
     with np.errstate(all="ignore"):
         offset = np.sum(table - anchor, axis=1, where=defined, keepdims=True) / count[:, None]
         variance = np.sum((table - anchor - offset) ** 2, axis=1, where=defined) / (count - 1)
-        half_width = stdtrit(count - 1, (1 + confidence) / 2) * np.sqrt(variance / count)
+        factors = [t_factor(confidence, runs - 1) for runs in count.tolist()]
+        half_width = np.sqrt(variance / count) * factors
         means = (anchor + offset)[:, 0]
         half_width[half_width <= ROUNDING / 1000 * np.abs(means)] = 0.0
     return {
