@@ -57,6 +57,7 @@ def test_holding_shortens_the_wait_for_a_bus(example, capsys):
     assert figures == {"bunched", "held", "holding"}
 
 
-def test_the_gallery_shows_every_image_that_is_kept(root):
-    shown = re.findall(r"\(figures/(.+?)\)", (root / "docs/gallery.md").read_text(encoding="utf-8"))
+def test_the_manual_shows_every_image_that_is_kept(root):
+    manual = "".join(page.read_text(encoding="utf-8") for page in root.glob("docs/*.md"))
+    shown = re.findall(r"\(figures/(.+?)\)", manual)
     assert set(shown) == {path.name for path in (root / "docs/figures").iterdir()}

@@ -101,7 +101,7 @@ def test_lambdas_cold_starts_are_predicted_as_the_manual_says(cli, shared, root)
     predicted = [cli(f"trace {run} {LAMBDA} --json").json["metrics"]["setups"] for run in runs]
     assert measured == [56, 29, 59, 43, 32, 28]
     assert predicted == [71, 33, 66, 49, 33, 24]
-    page = (root / "docs/platforms.md").read_text(encoding="utf-8")
+    page = (root / "docs/measured.md").read_text(encoding="utf-8")
     for counts in (measured, predicted):
         assert " | ".join(map(str, [*counts, sum(counts)])) in page
 
