@@ -141,3 +141,8 @@ class Notice(str):
 def warning_fields(warnings: Sequence[Notice]) -> dict[str, list[str]]:
     """For a result's `to_dict`."""
     return {"warnings": list(warnings), "warning_codes": [one.code for one in warnings]}
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 job`, `3,500 jobs`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Iterable
 from html import escape
 
-from tracesim.notices import with_keywords
+from tracesim.notices import counted, with_keywords
 from tracesim.report.summaries import summarize
-from tracesim.report.summary import Table, counted
+from tracesim.report.summary import Table
 
 _LONGEST_REPR = 160
 _MOST_ROWS = 60

@@ -69,8 +69,3 @@ def with_margin(estimate: Estimate) -> str:
     if decimals > 8 or abs(mean) >= 1e15:
         return f"{mean:.4g} ± {half:.2g}"
     return f"{mean:z,.{decimals}f} ± {half:,.{decimals}f}"
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """`1 job`, `3,500 jobs`."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

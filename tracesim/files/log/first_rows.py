@@ -85,10 +85,8 @@ class FirstRows:
         sample, readers = cells.drop_nulls(), list[CellReader]()
         kind = kind_of(sample, None)
         if self.time_format or kind is DateReader:
-            pattern = self.time_format
-            readers += [
-                DateReader.fitting(sample, one, pattern) for one in (DAY_FIRST, MONTH_FIRST)
-            ]
+            orders = (DAY_FIRST, MONTH_FIRST)
+            readers += [DateReader.fitting(sample, order, self.time_format) for order in orders]
         if kind is not DateReader:
             is_clock = kind is ClockReader
             readers += [ClockReader("m")] if is_clock else [NumberReader("."), NumberReader(",")]
@@ -100,7 +98,6 @@ class FirstRows:
         if not isinstance(reader, NumberReader):
             return FirstTimes("dates" if getattr(reader, "has_day", False) else "clock", values)
         if unit := epoch_unit(np.nanmax(values), np.nanmax(values)):
-            return FirstTimes(
-                "dates", np.where(values > 0, values, np.nan) * float(SECONDS_IN[unit])
-            )
+            known = np.where(values > 0, values, np.nan)
+            return FirstTimes("dates", known * float(SECONDS_IN[unit]))
         return FirstTimes("numbers", values)

@@ -14,9 +14,8 @@ from tracesim.files.log.meaning.jobs import FileJobs
 from tracesim.files.log.meaning.scan import RowTally
 from tracesim.files.log.meaning.where import reason_of
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import counted
 from tracesim.files.log.waits.recovery import LoggedJobs, take_out_waits
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, counted, opt
 from tracesim.times.clock import Clock
 from tracesim.times.ticks import Ticks
 from tracesim.times.zones import clock_in, clock_shown_by
@@ -24,6 +23,12 @@ from tracesim.workload.counts import CountedTrace
 from tracesim.workload.trace import Source, Trace, running_total
 
 _MOST_WARNINGS = 12
+_ZERO_SIZES = Notice(
+    "zero-sizes",
+    "Every size is 0, so no job waits for another.",
+    f"If the log rounds them off, or another column has them, see {opt.service_column} and "
+    f"{opt.service}.",
+)
 
 
 def trace_of(
@@ -39,10 +44,8 @@ def trace_of(
     arrivals = _joined([shifted(part.arrivals, part.origin - zero) for part in parts])
     names = {key: _share_codes(parts, key) for key in first.names}
     keys = dict.fromkeys(key for part in parts for key in part.columns)
-    jobs = LoggedJobs(
-        running_total(arrivals) if options.gaps else arrivals,
-        {key: _column(parts, key) for key in keys},
-    )
+    arrivals = running_total(arrivals) if options.gaps else arrivals
+    jobs = LoggedJobs(arrivals, {key: _column(parts, key) for key in keys})
     del arrivals
     stamps = [(len(part.arrivals), part.whole_seconds) for part in parts]
     take_out_waits(jobs, stamps, names.get("servers"), options)
@@ -50,14 +53,7 @@ def trace_of(
     arrivals, columns = jobs.arrivals, jobs.columns
     warnings[:0] = jobs.warnings
     if "sizes" in columns and not columns["sizes"].counts.any():
-        warnings.append(
-            Notice(
-                "zero-sizes",
-                "Every size is 0, so no job waits for another.",
-                f"If the log rounds them off, or another column has them, see {opt.service_column} "
-                f"and {opt.service}.",
-            )
-        )
+        warnings.append(_ZERO_SIZES)
     step = min((part.step for part in parts if part.step), default=None)
     trace = _trace(arrivals, columns, names, step, options)
     clock, about_the_clock = _clock(first, parts, zero, trace, options)
@@ -183,12 +179,8 @@ def _overlaps(parts: list[FileJobs]) -> list[Notice]:
     for part in parts if len(parts) > 1 else ():
         mark = (part.origin, len(part.arrivals), float(part.arrivals.floats().sum()))
         if (twin := seen.setdefault(mark, part)) is not part:
-            return [
-                Notice(
-                    "duplicate-file",
-                    f"{part.name} has the same arrivals as {twin.name}, so they count twice.",
-                )
-            ]
+            fact = f"{part.name} has the same arrivals as {twin.name}, so they count twice."
+            return [Notice("duplicate-file", fact)]
     if len(parts) == 1 or parts[0].kind.startswith("dates"):
         return []
     spans = sorted((p.arrivals.floats().min(), p.arrivals.floats().max(), p.name) for p in parts)

@@ -21,11 +21,10 @@ from tracesim.files.log.table import (
     NoColumnsError,
     NoJobsError,
     check_rows,
-    counted,
 )
 from tracesim.files.log.tools.applying import as_its_tool_means
 from tracesim.files.log.tools.recognition import known_lines
-from tracesim.notices import Notice
+from tracesim.notices import Notice, counted
 from tracesim.workload.trace import Trace
 
 _Outcome = FileJobs | NoJobsError | NoColumnsError | AmbiguousError
@@ -60,13 +59,8 @@ def read(source: object, options: LogOptions) -> Trace:
         raise max(idle, key=lambda error: error.tally is not None)
     if strays:
         more = f" and {counted(len(strays) - 1, 'other file')}" if len(strays) > 1 else ""
-        parts[0].warnings.insert(
-            0,
-            Notice(
-                "file-skipped",
-                f"Passed over {strays[0].file}{more}, with no job as in {parts[0].tool}.",
-            ),
-        )
+        fact = f"Passed over {strays[0].file}{more}, with no job as in {parts[0].tool}."
+        parts[0].warnings.insert(0, Notice("file-skipped", fact))
     tallies = [one.tally if isinstance(one.tally, RowTally) else RowTally() for one in idle]
     files = tuple(path or Path("/dev/stdin") for path in paths)  # which leads to a redirected file
     return trace_of(parts, tallies, files, options)

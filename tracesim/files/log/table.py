@@ -86,34 +86,12 @@ class RowBatch:
 
     @classmethod
     def of_rows(
-        cls,
-        rows: Sequence[TextRow],
-        columns: Iterable[int],
-        faults: dict[int, str],
-        comments: int = 0,
-    ) -> "RowBatch":
-        return cls._of(rows, {at: at for at in columns}, faults, comments)
-
-    @classmethod
-    def of_picked(
-        cls,
-        rows: Sequence[TextRow],
-        columns: Iterable[int],
-        faults: dict[int, str],
-        comments: int = 0,
+        cls, rows: Sequence[TextRow], columns: Sequence[int], faults: dict[int, str], comments: int
     ) -> "RowBatch":
         """From rows that have only the cells of `columns`."""
-        return cls._of(rows, {at: place for place, at in enumerate(columns)}, faults, comments)
-
-    @classmethod
-    def _of(
-        cls, rows: Sequence[TextRow], places: dict[int, int], faults: dict[int, str], comments: int
-    ) -> "RowBatch":
         cells = {
-            column: pl.Series(
-                [row[at] or None if at < len(row) else None for _, row in rows], dtype=pl.String
-            )
-            for column, at in places.items()
+            column: pl.Series([row.cells[at] or None for row in rows], dtype=pl.String)
+            for at, column in enumerate(columns)
         }
         return cls(np.array([row.line for row in rows], np.int64), cells, faults, comments)
 
@@ -205,7 +183,3 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Ite
             if len(pending) > threads:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

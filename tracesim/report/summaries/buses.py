@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 from tracesim.busloop.holding import equilibrium_headway
 from tracesim.busloop.results import BusRun, BusStudy
-from tracesim.notices import opt
+from tracesim.notices import counted, opt
 from tracesim.report.summaries.margins import level
-from tracesim.report.summary import Summary, Table, counted, figure, with_margin
+from tracesim.report.summary import Summary, Table, figure, with_margin
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of
 from tracesim.stats.intervals import Estimate

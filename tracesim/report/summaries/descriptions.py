@@ -5,9 +5,10 @@ import math
 from collections.abc import Sequence
 
 from tracesim.engine.listeners.periods import Period
+from tracesim.notices import counted
 from tracesim.report.summaries.breakdowns import period_starts
 from tracesim.report.summaries.model_lines import how_read
-from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
+from tracesim.report.summary import UNDEFINED, Summary, Table, figure
 from tracesim.report.words.quantities import exact_time, rough_time
 from tracesim.study.questions.description import FEWEST_TO_FIT, Description, Sample
 from tracesim.text.values import plain

@@ -2,7 +2,8 @@
 
 import math
 
-from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
+from tracesim.notices import counted
+from tracesim.report.summary import UNDEFINED, Summary, Table, figure
 from tracesim.study.questions.generator_check import DistCheck
 
 _LEVEL = 0.01

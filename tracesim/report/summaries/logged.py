@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from tracesim.model import Farm
 from tracesim.model.network import Network
-from tracesim.notices import Notice, opt
-from tracesim.report.summary import Table, counted
+from tracesim.notices import Notice, counted, opt
+from tracesim.report.summary import Table
 from tracesim.report.words.claims import joined, noun, sentence
 from tracesim.report.words.quantities import Cells, amount
 from tracesim.report.words.settings import pool_in_words, setting_in_words

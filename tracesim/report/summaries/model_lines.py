@@ -13,8 +13,7 @@ from tracesim.model.parameters import UNLIMITED, option_name, parameters_of
 from tracesim.model.schedule import Schedule
 from tracesim.model.station import Station, same_name
 from tracesim.model.words import AT_SPEED_1
-from tracesim.notices import written
-from tracesim.report.summary import counted
+from tracesim.notices import counted, written
 from tracesim.report.words.quantities import Cells, exact_time, rough_time
 from tracesim.report.words.routes import calls_in_words, next_in_words
 from tracesim.report.words.settings import DISCIPLINE_WORDS, shown

@@ -8,7 +8,7 @@ import numpy as np
 from tracesim.engine.listeners.job_order import Columns
 from tracesim.files.departures import three_decimals
 from tracesim.model.network import Network
-from tracesim.notices import opt
+from tracesim.notices import counted, opt
 from tracesim.report.summaries.breakdowns import class_tables, period_tables, worst_period
 from tracesim.report.summaries.logged import (
     as_logged,
@@ -19,7 +19,7 @@ from tracesim.report.summaries.logged import (
 )
 from tracesim.report.summaries.model_lines import model_lines, shows_power
 from tracesim.report.summaries.remarks import client_metrics, remarks
-from tracesim.report.summary import UNDEFINED, Summary, Table, counted, figure
+from tracesim.report.summary import UNDEFINED, Summary, Table, figure
 from tracesim.report.words.claims import (
     FATES,
     Claims,

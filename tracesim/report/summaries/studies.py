@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tracesim.metrics import METRICS
-from tracesim.notices import opt
+from tracesim.notices import counted, opt
 from tracesim.report.summaries.breakdowns import (
     class_tables,
     class_tables_of,
@@ -18,7 +18,7 @@ from tracesim.report.summaries.model_lines import model_lines
 from tracesim.report.summaries.remarks import remarks
 from tracesim.report.summaries.runs import headline_metrics, replay_verdict
 from tracesim.report.summaries.stations import bottlenecks_compared
-from tracesim.report.summary import UNDEFINED, Summary, Table, counted, with_margin
+from tracesim.report.summary import UNDEFINED, Summary, Table, with_margin
 from tracesim.report.words.claims import (
     Claims,
     cost_shown,

@@ -7,7 +7,7 @@ from tracesim.engine.setting import Workload
 from tracesim.metrics import METRICS, WORST, member_of, split_scope
 from tracesim.model import Farm
 from tracesim.model.network import Network
-from tracesim.report.summary import counted
+from tracesim.notices import counted
 from tracesim.report.words.quantities import (
     Value,
     amount,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tracesim.metrics import METRICS
-from tracesim.notices import Notice, opt, term
+from tracesim.notices import Notice, counted, opt, term
 from tracesim.study.choices.conditions import Condition
 from tracesim.study.replications.experiment import Experiment
 from tracesim.study.staffing.goals import (
@@ -67,7 +67,7 @@ def _out_of_reach(
     if rotas.most:
         return Notice(
             "too-few-servers",
-            f"No rota of up to {rotas.most:,} server{'s' * (rotas.most > 1)} meets "
+            f"No rota of up to {counted(rotas.most, 'server')} meets "
             f"{term('condition', condition)} in {where}: with all of them, {shown}.",
             f"Raise {opt.servers}, or leave it out"
             f"{', unless the sizes alone take that long' if of_sizes else ''}.",

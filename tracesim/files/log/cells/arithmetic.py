@@ -64,6 +64,4 @@ def alike(parts: Sequence[Ticks]) -> list[Ticks]:
 
 
 def _fits(ticks: Ticks, factor: int) -> bool:
-    return ticks.exact and (
-        factor == 1 or int(np.abs(ticks.counts).max(initial=1)) * factor < _ROOM
-    )
+    return ticks.exact and (factor == 1 or int(abs(ticks.counts).max(initial=1)) * factor < _ROOM)

@@ -6,13 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from tracesim.errors import InputError, quote
-from tracesim.files.log.cells.parsed import (
-    NANOSECONDS,
-    PER_SECOND,
-    Parsed,
-    fraction_in_nanoseconds,
-    hour_of_day,
-)
+from tracesim.files.log.cells.parsed import NANOSECONDS, PER_SECOND, Parsed, hour_of_day, in_nanos
 from tracesim.files.log.names import UNIT_WORDS
 from tracesim.text.values import SECONDS_IN
 
@@ -89,7 +83,7 @@ class ClockReader:
             .when(pl.col("fraction").is_not_null() | (self.last_field == "s"))
             .then(60 * first + second)
         )
-        return seconds * NANOSECONDS + fraction_in_nanoseconds(pl.col("fraction"))
+        return seconds * NANOSECONDS + in_nanos(pl.col("fraction"))
 
 
 def _sum_of_amounts() -> pl.Expr:

@@ -13,13 +13,7 @@ from tracesim.arrays import Ints
 from tracesim.errors import InputError, quote
 from tracesim.files.log.cells import date_patterns
 from tracesim.files.log.cells.date_patterns import DAY_FIRST, MONTH_FIRST, UNAMBIGUOUS
-from tracesim.files.log.cells.parsed import (
-    NANOSECONDS,
-    PER_SECOND,
-    Parsed,
-    fraction_in_nanoseconds,
-    hour_of_day,
-)
+from tracesim.files.log.cells.parsed import NANOSECONDS, PER_SECOND, Parsed, hour_of_day, in_nanos
 from tracesim.files.log.table import AmbiguousError, LogTable, as_text
 from tracesim.notices import opt
 from tracesim.times.ticks import Ticks
@@ -55,9 +49,7 @@ class DateReader:
         is_year_first = bool(time_format and time_format.lstrip().startswith("%Y"))
         is_alone = is_year_first or (is_used and not date_patterns.day_and_time(time_format)[0])
         others = [*(() if is_alone else UNAMBIGUOUS), *([order] if order else ())]
-        others.sort(
-            key=lambda pattern: not any(re.match(pattern, text[:200]) for text in texts[:1])
-        )
+        others.sort(key=lambda one: not any(re.match(one, text[:200]) for text in texts[:1]))
         readers = [cls((*given, *others), zoned, time_format, is_used) for zoned in (False, True)]
         return max(readers, key=lambda reader: reader._nanoseconds(texts).count())
 
@@ -223,23 +215,16 @@ def _instants(fields: pl.DataFrame, zoned: bool, is_local: bool) -> pl.Series:
     def number(name: str) -> pl.Expr:
         return pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
 
-    year = number("year")
-    year = (
-        pl.when(pl.col("year").str.len_bytes() == 2).then(1969 + (year + 31) % 100).otherwise(year)
-    )
+    year, is_short = number("year"), pl.col("year").str.len_bytes() == 2
+    year = pl.when(is_short).then(1969 + (year + 31) % 100).otherwise(year)
     months = {name: str(at) for at, name in enumerate(date_patterns.MONTHS, 1)}
     month = pl.col("month").str.to_lowercase().replace(months)
     date = pl.format("{}-{}-{}", year, month, pl.col("day")).str.to_date("%Y-%m-%d", strict=False)
-    hour, minute, second = (
-        hour_of_day(number("hour"), pl.col("half")),
-        number("minute"),
-        number("second"),
-    )
+    hour = hour_of_day(number("hour"), pl.col("half"))
+    minute, second = number("minute"), number("second")
     offset = 60 * number("zone_hours") + number("zone_minutes")
     offset = pl.when(pl.col("sign") == "-").then(-offset).otherwise(offset)
-    seconds = (
-        (date.cast(pl.Int64) * 24 + hour) * 60 + minute - offset * (not is_local)
-    ) * 60 + second
+    minutes = (date.cast(pl.Int64) * 24 + hour) * 60 + minute - offset * (not is_local)
     is_sound = (
         pl.col("matched")
         & year.is_between(*_YEARS)
@@ -249,5 +234,5 @@ def _instants(fields: pl.DataFrame, zoned: bool, is_local: bool) -> pl.Series:
         & (offset.abs() < 24 * 60)
         & ((pl.col("utc").is_not_null() | pl.col("sign").is_not_null()) == zoned)
     )
-    instant = seconds * NANOSECONDS + fraction_in_nanoseconds(pl.col("fraction"))
+    instant = (minutes * 60 + second) * NANOSECONDS + in_nanos(pl.col("fraction"))
     return fields.select(pl.when(is_sound).then(instant)).to_series()

@@ -40,6 +40,5 @@ class LabelReader:
 
     def _check(self, count: int) -> None:
         if self.are_classes and count > limits.CLASSES.most + 1:  # one may be a repeated header
-            limits.CLASSES.check(
-                count, self.where, f"Give {opt.class_column} a column with fewer distinct values."
-            )
+            advice = f"Give {opt.class_column} a column with fewer distinct values."
+            limits.CLASSES.check(count, self.where, advice)

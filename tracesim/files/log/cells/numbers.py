@@ -28,9 +28,8 @@ class NumberReader:
         if isinstance(cells.dtype, pl.Decimal):  # its digits, which no decimal mark can change
             return NumberReader(".", self.is_signed).parse(cells.cast(pl.String))
         floats = cells.cast(pl.Float64, strict=False)
-        if cells.dtype == pl.String and (
-            self.mark == "," or floats.null_count() > cells.null_count()
-        ):
+        has_misfits = floats.null_count() > cells.null_count()
+        if cells.dtype == pl.String and (self.mark == "," or has_misfits):
             cells = self._plain(cells)
             floats = cells.cast(pl.Float64, strict=False)
         values = floats.to_numpy()

@@ -51,7 +51,8 @@ class OrEmpty:
         return self.reader.problem(text)
 
 
-def fraction_in_nanoseconds(digits: pl.Expr) -> pl.Expr:
+def in_nanos(digits: pl.Expr) -> pl.Expr:
+    """The digits after a decimal mark, as nanoseconds."""
     return digits.fill_null("").str.head(9).str.pad_end(9, "0").cast(pl.Int64)
 
 

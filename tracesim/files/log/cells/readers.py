@@ -57,14 +57,11 @@ def choose_readers(
     habits: Habits,
 ) -> dict[int, CellReader]:
     kinds = {
-        at: LabelReader
-        if role.is_label
-        else NumberReader
-        if role.is_count
-        else kind_of(samples[at], role.time_format)
+        at: NumberReader if role.is_count else kind_of(samples[at], role.time_format)
         for at, role in roles.items()
+        if not role.is_label
     }
-    numbers, dates = ([at for at in roles if kinds[at] is k] for k in (NumberReader, DateReader))
+    numbers, dates = ([at for at in kinds if kinds[at] is k] for k in (NumberReader, DateReader))
     for at in dates:
         if not roles[at].is_moment:
             advice = _INSTEAD_OF_DATES[roles[at].unit_option]
@@ -82,9 +79,8 @@ def choose_readers(
         elif at in dates:
             readers[at] = DateReader.fitting(samples[at], order, role.time_format)
         else:
-            readers[at] = ClockReader.fitting(
-                samples[at], role.unit or role.stated, table.whole(at), role.unit_option
-            )
+            unit = role.unit or role.stated
+            readers[at] = ClockReader.fitting(samples[at], unit, table.whole(at), role.unit_option)
     return readers
 
 

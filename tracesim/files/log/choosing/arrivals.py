@@ -115,13 +115,8 @@ def _find_period(columns: Columns, taken: set[int | None]) -> int | None:
     named = [at for at in free if words_in(columns.table.headers[at]) & _OF_A_PERIOD]
     timed = [at for at in free if columns.is_time_of_day(at)]
     dated = [at for at in free if date_patterns.is_date(columns.first(at))]
-    likely = (
-        [at for at in named if at in timed],
-        timed if None in taken else [],
-        dated,
-        named,
-        free,
-    )
+    both = [at for at in named if at in timed]
+    likely = (both, timed if None in taken else [], dated, named, free)
     return next((found[0] for found in likely if len(found) == 1), None)
 
 

@@ -57,9 +57,7 @@ class Choice:
 
 
 def choose_columns(columns: Columns, options: LogOptions) -> Choice:
-    further = {
-        column: columns.named(given, opt[column.option]) for column, given in asked_for(options)
-    }
+    further = {one: columns.named(given, opt[one.option]) for one, given in asked_for(options)}
     choice = replace(_times(columns, options, {None, *further.values()}), further=further)
     if options.size_columns and options.has_station_sizes:
         choice = replace(choice, service=columns.named(options.size_columns[0], opt.service_column))
@@ -81,11 +79,9 @@ def _with_an_earlier_time(columns: Columns, choice: Choice) -> Choice:
     for at in columns.searched if columns.hint(start) is Meaning.START else ():
         is_free = at not in choice.taken and columns.has_dates(at) and not columns.is_day(at)
         if is_free and columns.follows(start, at, strictly=True):
-            fact = (
-                f"{label(at)} has earlier times than {label(start)}, which was taken as the arrival"
-            )
+            fact = f"C{label(at)[1:]} has earlier times than {label(start)}"
             advice = f"Give {opt.arrival_column} the one at which jobs began to wait."
-            warning = Notice("columns-assumed", f"C{fact[1:]}.", advice)
+            warning = Notice("columns-assumed", f"{fact}, which was taken as the arrival.", advice)
             return replace(choice, warnings=(*choice.warnings, warning))
     return choice
 
@@ -139,9 +135,8 @@ def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Ch
     if arrival is None:
         advice = f"Add {opt.arrival_column}, or {opt.finish_column} if a stamp marks each job's end"
         if any(sign in name for name in table.headers for sign in "=:"):
-            advice = (
-                f"If the lines are free text, add {opt.pattern}, and otherwise {opt.arrival_column}"
-            )
+            advice = f"If the lines are free text, add {opt.pattern}, and otherwise "
+            advice += opt.arrival_column
         raise columns.error("no column has a name like arrival or timestamp", advice)
     date, arrival = (None, arrival) if options.gaps else columns.with_its_day(arrival)
     _check_gaps(columns, arrival, lead, options.gaps)

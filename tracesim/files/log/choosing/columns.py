@@ -9,8 +9,8 @@ from tracesim.errors import InputError, quote
 from tracesim.files.log.cells import clocks, date_patterns
 from tracesim.files.log.first_rows import FirstRows
 from tracesim.files.log.names import Meaning, folded, hint_of, meaning_of, words_in
-from tracesim.files.log.table import NoColumnsError, as_text, counted
-from tracesim.notices import opt, options_in
+from tracesim.files.log.table import NoColumnsError, as_text
+from tracesim.notices import counted, opt, options_in
 
 LISTED = 30
 _MOMENTS = (Meaning.ARRIVAL, Meaning.MOMENT, Meaning.START, Meaning.FINISH)
@@ -182,9 +182,7 @@ class Columns(FirstRows):
             f"{at + 1 if table.is_numbered else table.headers[at]}: {quote(self.first(at)[:30])}"
             for at in shown
         ]
-        row = (
-            f" Its first cells are {', '.join(cells)}{more}." if any(map(self.first, shown)) else ""
-        )
+        row = f" Its first cells are {', '.join(cells)}{more}." * any(map(self.first, shown))
         texts = (
             f"{table.name}: {problem}.",
             f"{advice}. It has {counted(len(table.headers), 'column')}{listing}.{row}",

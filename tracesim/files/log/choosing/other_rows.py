@@ -9,7 +9,7 @@ from tracesim.files.log.names import folded
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.row_filters import filter_of, filtered
 from tracesim.files.log.table import LogTable, Reason
-from tracesim.files.log.tools.tool import CONNECTION, NEVER_RAN, matching
+from tracesim.files.log.tools.rules import CONNECTION, NEVER_RAN, matching
 from tracesim.notices import opt
 
 _OUTCOMES = {"status", "statuscode", "state", "result", "conclusion", "outcome"}
@@ -39,10 +39,8 @@ def without_other_rows(columns: Columns, choice: Choice, options: LogOptions) ->
 
 
 def _is_of_http(columns: Columns, outcome: int) -> bool:
-    return (
-        "status" in folded(columns.table.headers[outcome])
-        and (columns.cells(outcome) == "200").any()
-    )
+    is_status = "status" in folded(columns.table.headers[outcome])
+    return is_status and (columns.cells(outcome) == "200").any()
 
 
 def _are_empty(*cells: pl.Expr) -> pl.Expr:

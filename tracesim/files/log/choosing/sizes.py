@@ -98,13 +98,10 @@ def is_like_bytes(name: str) -> bool:
 
 
 def no_sizes(columns: Columns) -> InputError:
-    return columns.error(
-        "no column has a name like service or duration",
-        f"For free text, add {opt.pattern}. "
-        * columns.table.has_messages
-        + f"Add {opt.service_column} or {opt.finish_column}, or draw sizes with "
-        f"{opt.service('DIST')}",
-    )
+    advice = f"For free text, add {opt.pattern}. " * columns.table.has_messages
+    advice += f"Add {opt.service_column} or {opt.finish_column}, or draw sizes with "
+    advice += opt.service("DIST")
+    return columns.error("no column has a name like service or duration", advice)
 
 
 def _lengths(columns: Columns, taken: set[int | None], meaning: Meaning) -> list[int]:

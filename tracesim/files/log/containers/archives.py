@@ -110,10 +110,8 @@ class Unpacking:
                     yield f"{name}/{file}", content
 
     def _logs_among(self, name: str, files: Iterable[str]) -> list[str]:
-        logs = sorted(
-            (file for file in files if not sources.is_clutter(PurePosixPath(file))),
-            key=sources.natural_order,
-        )
+        wanted = (file for file in files if not sources.is_clutter(PurePosixPath(file)))
+        logs = sorted(wanted, key=sources.natural_order)
         self.files += len(logs)
         sources.check_count(self.files, self.name)
         if any(sources.is_of_a_trace_folder(PurePosixPath(file).name) for file in logs):

@@ -9,15 +9,11 @@ from tracesim.files.log.containers.frames import read_parquet
 from tracesim.files.log.containers.json_document import is_document, read_json_document
 from tracesim.files.log.containers.json_lines import is_json_lines, read_json_lines
 from tracesim.files.log.containers.opening import LogFile
+from tracesim.files.log.containers.text import patterned
 from tracesim.files.log.containers.text.aligned import read_aligned
 from tracesim.files.log.containers.text.delimited import find_delimited
 from tracesim.files.log.containers.text.pairs import read_pairs
-from tracesim.files.log.containers.text.patterned import (
-    LinePattern,
-    best_fitting,
-    read_patterned,
-    users_pattern,
-)
+from tracesim.files.log.containers.text.patterned import LinePattern
 from tracesim.files.log.containers.text.swf import is_swf, read_swf
 from tracesim.files.log.containers.text.w3c import read_w3c
 from tracesim.files.log.containers.wrappers import out_of_docker, out_of_quotes, without_prefixes
@@ -81,7 +77,7 @@ def _text_table(
     log: LogFile, head: str, options: LogOptions, known: Collection[LinePattern]
 ) -> LogTable:
     if options.pattern:
-        return read_patterned(log, users_pattern(options.pattern))
+        return patterned.read_patterned(log, patterned.users_pattern(options.pattern))
     if is_json_lines(head):
         return read_json_lines(log, head, options)
     for sign, what in _OTHER_TEXTS.items():
@@ -93,8 +89,8 @@ def _text_table(
         return table
     delimited = find_delimited(log, head, options)
     if not delimited.layout.is_named and not options.counts_plain_cells:
-        if pattern := best_fitting(known, head, is_asked=options.format is not None):
-            return read_patterned(log, pattern)
+        if pattern := patterned.best_fitting(known, head, is_asked=options.format is not None):
+            return patterned.read_patterned(log, pattern)
         if options.format != "plain" and _BARE_REPORT.search(head):
             raise InputError(
                 f"{log.name} has Lambda's REPORT lines, but no timestamp on them.",

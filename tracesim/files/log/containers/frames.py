@@ -82,9 +82,7 @@ def _from_pandas(column: Any) -> pl.Series:
 
 def _as_text(column: Any) -> pl.Series:
     cells = [None if gone else cell for cell, gone in zip(column, column.isna(), strict=True)]
-    if all(
-        isinstance(cell, Real | Decimal | None) and not isinstance(cell, bool) for cell in cells
-    ):
+    if all(isinstance(one, Real | Decimal | None) and not isinstance(one, bool) for one in cells):
         is_whole = all(isinstance(cell, int | np.integer | None) for cell in cells)
         texts = pl.Series([cell if cell is None else str(cell) for cell in cells], dtype=pl.String)
         return texts.cast(pl.Int64 if is_whole else pl.Float64, strict=False)

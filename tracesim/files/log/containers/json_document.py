@@ -42,7 +42,7 @@ def read_json_document(log: LogFile, options: LogOptions) -> LogTable:
             part = list(enumerate(items[first : first + _ITEMS_AT_ONCE], first + 1))
             faults = {at: "is not an object" for at, item in part if not isinstance(item, dict)}
             rows = [TextRow(at, json_lines.cells_of(item, keys, columns)) for at, item in part]
-            yield RowBatch.of_picked(rows, columns, faults)
+            yield RowBatch.of_rows(rows, columns, faults, 0)
 
     remarks = (f"The array is under {quote(key)}.",) if key else ()
     headers = [""] * len(keys) if keys == _numbers(len(keys)) else keys

@@ -134,9 +134,7 @@ def _tidy(block: bytes, line: int, wanted: dict[int, tuple[str, ...]]) -> RowBat
 
 def _schema(paths: list[tuple[str, ...]]) -> dict[str, Any]:
     inner = {key: [path[1:] for path in paths if path[0] == key] for key, *_ in paths}
-    return {
-        key: pl.Struct(_schema(rests)) if all(rests) else pl.String for key, rests in inner.items()
-    }
+    return {key: pl.Struct(_schema(own)) if all(own) else pl.String for key, own in inner.items()}
 
 
 def _untidy(
@@ -151,7 +149,7 @@ def _untidy(
                 is_damaged = '{"' in text or '":' in text or text.lstrip().startswith("{")
                 faults[line] = "is not one whole JSON object" if is_damaged else NOT_JSON
             rows.append(TextRow(line, cells_of(record, keys, columns)))
-    return RowBatch.of_picked(rows, columns, faults, comments)
+    return RowBatch.of_rows(rows, columns, faults, comments)
 
 
 def _object(text: str, decoder: json.JSONDecoder = _AS_WRITTEN) -> dict[str, Any] | None:

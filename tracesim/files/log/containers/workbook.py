@@ -4,6 +4,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 
 import fastexcel
 import numpy as np
@@ -12,14 +13,7 @@ import polars as pl
 from tracesim.errors import InputError, quote, unknown
 from tracesim.files.log.containers import workbook_parts
 from tracesim.files.log.containers.opening import LogFile
-from tracesim.files.log.containers.text.header import (
-    TOTAL_FAULT,
-    TextLayout,
-    find_layout,
-    is_comment,
-    is_total,
-    looks_like_a_job,
-)
+from tracesim.files.log.containers.text import header
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import LogTable, RowBatch, TextRow, narrowed, trimmed
 from tracesim.notices import opt
@@ -52,10 +46,9 @@ def read_workbook(log: LogFile, options: LogOptions) -> LogTable:
             )
         return sheet.batches(columns)
 
-    remarks = (f"The table is on sheet {quote(sheet.name)}.", *sheet.layout.remarks)
-    table = LogTable(
-        log.name, sheet.layout.headers, batches, "row", remarks, units=sheet.layout.units
-    )
+    layout = sheet.layout
+    remarks = (f"The table is on sheet {quote(sheet.name)}.", *layout.remarks)
+    table = LogTable(log.name, layout.headers, batches, "row", remarks, units=layout.units)
     return table
 
 
@@ -63,23 +56,22 @@ def read_workbook(log: LogFile, options: LogOptions) -> LogTable:
 class _Sheet:
     name: str
     cells: pl.DataFrame
-    layout: TextLayout
+    layout: header.TextLayout
 
     def batches(self, columns: Sequence[int]) -> Iterator[RowBatch]:
         rows = self.cells.slice(self.layout.first_line - 1)
         kept = rows.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
-        comments = np.array(
-            [self.layout.has_comments and is_comment([cell or ""]) for cell in rows[:, 0]], bool
-        )
+        comments = np.array([header.is_comment([cell or ""]) for cell in rows[:, 0]], bool)
+        comments &= self.layout.has_comments
         kept = kept & ~comments
         cells = {at: rows[:, at].filter(pl.Series(kept)) for at in columns}
         lines = np.flatnonzero(kept) + self.layout.first_line
-        ends_in_total = [is_total(self._row(line)) for line in lines[-2:]] == [False, True]
-        faults = {int(lines[-1]): TOTAL_FAULT} if ends_in_total else {}
+        ends_in_total = [header.is_total(self._row(line)) for line in lines[-2:]] == [False, True]
+        faults = {int(lines[-1]): header.TOTAL_FAULT} if ends_in_total else {}
         hidden = [
             line
             for line in (np.flatnonzero(comments) + self.layout.first_line).tolist()
-            if looks_like_a_job(self._row(line), self.cells.width, columns)
+            if header.looks_like_a_job(self._row(line), self.cells.width, columns)
         ]
         yield RowBatch(lines, cells, faults, int(comments.sum()), hidden)
 
@@ -123,10 +115,8 @@ def _load(book: fastexcel.ExcelReader, title: str, options: LogOptions) -> _Shee
         # Only cells that are not text have a truth value.
         truths = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
         cells = pl.DataFrame(map(_apart_from_text, cells, truths))
-    rows = (
-        TextRow(at, [cell or "" for cell in row]) for at, row in enumerate(cells.iter_rows(), 1)
-    )
-    layout = find_layout(rows, options)
+    rows = ([cell or "" for cell in row] for row in cells.iter_rows())
+    layout = header.find_layout(starmap(TextRow, enumerate(rows, 1)), options)
     return _Sheet(title, cells, layout) if layout.headers else None
 
 

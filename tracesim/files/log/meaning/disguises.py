@@ -44,9 +44,8 @@ def _refuse_dates(rows: Rows, column: int) -> None:
     ticks = rows.values[column]
     low, high = (float(x) / ticks.per_unit for x in (ticks.counts.min(), ticks.counts.max()))
     first, last = SPREADSHEET_DAYS
-    if first <= low <= high <= min(last, low + 400) and (
-        not ticks.exact or ticks.coarsest().per_unit >= 10**4
-    ):
+    are_days = first <= low <= high <= min(last, low + 400)
+    if are_days and (not ticks.exact or ticks.coarsest().per_unit >= 10**4):
         raise InputError(
             f"{rows.table.whole(column)}: {low:.15g} could be a spreadsheet's date or a plain "
             "number.",
@@ -54,9 +53,8 @@ def _refuse_dates(rows: Rows, column: int) -> None:
             "second.",
         )
     if all(_DIGITS_OF_A_DATE.fullmatch(f"{value:.15g}") for value in (low, high)):
-        raise _question(
-            rows, column, f"{low:.0f}", "a date", "%Y%m%d%H%M%S"[: len(f"{low:.0f}") - 2]
-        )
+        pattern = "%Y%m%d%H%M%S"[: len(f"{low:.0f}") - 2]
+        raise _question(rows, column, f"{low:.0f}", "a date", pattern)
     if not is_whole(rows, column):
         return
     some = np.unique(np.append(ticks.counts[:_SAMPLE], [int(low), int(high)]))
@@ -80,10 +78,8 @@ def _clock_pattern(numbers: Ints, is_padded: bool) -> str | None:
         by_day = numbers.min() >= 500 and telling >= 3 and carries > 1
         all_day = telling >= 15 and carries > 3 and last.max() >= 30
         return "%H%M" if is_padded or by_day or all_day else None
-    is_likely = is_padded or (
-        telling >= 4 and carries > 1 and (numbers.min() >= 50_000 or telling >= 20)
-    )
-    return "%H%M%S" if is_likely and (hundreds % 100 < 60).all() else None
+    is_likely = telling >= 4 and carries > 1 and (numbers.min() >= 50_000 or telling >= 20)
+    return "%H%M%S" if (is_padded or is_likely) and (hundreds % 100 < 60).all() else None
 
 
 def _question(rows: Rows, column: int, text: str, what: str, pattern: str) -> InputError:

@@ -89,9 +89,8 @@ def jobs_in(table: LogTable, options: LogOptions, habits: Habits) -> FileJobs:
     kinds = {_kind_of_time(rows, at, units[at]) for at in units if at == choice.start}
     arrivals, origin = _arrivals(rows, choice, unit)
     if choice.counts is not None and not options.gaps:
-        arrivals = counts.in_sequence(
-            rows, choice.arrival, arrivals, unit.described == TIMES_OF_DAY
-        )
+        are_times_of_day = unit.described == TIMES_OF_DAY
+        arrivals = counts.in_sequence(rows, choice.arrival, arrivals, are_times_of_day)
     found = {column.key: rows.values[at] for column, at in choice.further.items()}
     if sizes := _sizes(rows, choice, arrivals, origin):
         sizes = filled(sizes) if options.has_station_sizes else sizes

@@ -15,8 +15,8 @@ from tracesim.files.log.cells.parsed import CellReader, OrEmpty, Parsed
 from tracesim.files.log.cells.readers import Habits, Role, choose_readers
 from tracesim.files.log.containers.text import swf
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import LogTable, NoJobsError, Reason, RowBatch, counted, in_parallel
-from tracesim.notices import Notice, opt
+from tracesim.files.log.table import LogTable, NoJobsError, Reason, RowBatch, in_parallel
+from tracesim.notices import Notice, counted, opt
 from tracesim.times.ticks import Ticks
 
 
@@ -93,9 +93,8 @@ class Rows:
             none = "no valid rows" if tally.skipped or tally.unknown else "no jobs"
             reason = " ".join(reasons) or "A log has a row for each job."
             if self.table.tool and tally.left_out.total():
-                reason += (
-                    f" It was read as {self.table.tool}, which {opt.format('plain')} turns off."
-                )
+                plain = opt.format("plain")
+                reason += f" It was read as {self.table.tool}, which {plain} turns off."
             error = NoJobsError(f"{self.table.name} has {none}.\n{reason}")
             error.tally = tally
             raise error
@@ -166,16 +165,12 @@ def _count_invalid(
 ) -> None:
     table = rows.table
     # Joined files repeat their header.
-    invalid = bad & ~np.logical_and.reduce(
-        [_equals(cells, table.headers[at]) for at, cells in batch.cells.items()]
-    )
+    headings = [_equals(cells, table.headers[at]) for at, cells in batch.cells.items()]
+    invalid = bad & ~np.logical_and.reduce(headings)
     if table.is_swf:
-        is_unknown = np.logical_or.reduce(
-            [
-                (c.cast(pl.Float64, strict=False).to_numpy() == swf.UNKNOWN)
-                for c in batch.cells.values()
-            ]
-        ) & ~np.isin(batch.lines, list(batch.faults))
+        numbers = (cells.cast(pl.Float64, strict=False) for cells in batch.cells.values())
+        is_unknown = np.logical_or.reduce([one.to_numpy() == swf.UNKNOWN for one in numbers])
+        is_unknown &= ~np.isin(batch.lines, list(batch.faults))
         rows.tally.unknown += int(is_unknown.sum())
         invalid &= ~is_unknown
     if not invalid.any():

@@ -7,9 +7,9 @@ from tracesim.files.log.choosing.choice import Choice
 from tracesim.files.log.meaning.scan import Rows, RowTally
 from tracesim.files.log.meaning.units import Unit
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import LogTable, counted
+from tracesim.files.log.table import LogTable
 from tracesim.model.words import AT_SPEED_1
-from tracesim.notices import Notice
+from tracesim.notices import Notice, counted
 
 _LONG_UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60))
 
@@ -31,9 +31,8 @@ def columns_used(
     if choice.arrives_earlier:
         arrivals += f" and {table.label(choice.wait or 0)}"
     if choice.counts is not None:
-        arrivals = (
-            f"a Poisson process with the counts in {table.label(choice.counts)}, by {arrivals}"
-        )
+        counts = table.label(choice.counts)
+        arrivals = f"a Poisson process with the counts in {counts}, by {arrivals}"
     if choice.start is not None and choice.finish is not None:
         sizes = f"{described(choice.finish)} minus {table.label(choice.start)}"
     elif choice.service is not None:
@@ -73,23 +72,13 @@ def lost_rows(tally: RowTally, name: str) -> list[Notice]:
 
 
 def _skipped(tally: RowTally, name: str) -> list[Notice]:
-    sentences = []
+    facts = []
     if tally.unknown:
-        sentences.append(
-            Notice(
-                "rows-skipped",
-                f"Skipped {counted(tally.unknown, 'job')} with an unknown time (-1).",
-            )
-        )
+        facts.append(f"Skipped {counted(tally.unknown, 'job')} with an unknown time (-1).")
     if tally.skipped:
         first = tally.first_skipped.removeprefix(f"{name}, ")
-        sentences.append(
-            Notice(
-                "rows-skipped",
-                f"Skipped {counted(tally.skipped, 'invalid row')}, the first at {first}.",
-            )
-        )
-    return sentences
+        facts.append(f"Skipped {counted(tally.skipped, 'invalid row')}, the first at {first}.")
+    return [Notice("rows-skipped", fact) for fact in facts]
 
 
 def sorted_rows(rows: Rows, early: NDArray[np.bool_]) -> Notice:

@@ -69,9 +69,7 @@ def unit_of(rows: Rows, column: int, role: Role) -> Unit:
 
 def _range(ticks: Ticks) -> tuple[float, float]:
     """The least and the greatest value. Among epoch numbers, a 0 stands for a missing one."""
-    low, high = (
-        float(count) / ticks.per_unit for count in (ticks.counts.min(), ticks.counts.max())
-    )
+    low, high = (float(x) / ticks.per_unit for x in (ticks.counts.min(), ticks.counts.max()))
     if low <= 0 and high >= EPOCH_SECONDS[0]:
         others = ticks.counts[ticks.counts > 0]
         if len(others) > 1 and others.min() > 0.9 * others.max():

@@ -17,9 +17,9 @@ from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit
 from tracesim.files.log.names import folded, meaning_of
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import LogTable, as_text, counted
+from tracesim.files.log.table import LogTable, as_text
 from tracesim.files.log.waits.words import FINER_STAMPS
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, counted, opt
 from tracesim.times.ticks import Ticks
 
 _FEWEST_BYTES = 16  # no packet or reply is smaller
@@ -56,10 +56,8 @@ def of_bare_sizes(rows: Rows, columns: Columns, size: int, *, is_timed: bool) ->
             f"{label} may count bytes, and no other column has a name like duration",
             f"Choose the sizes with {opt.service_column}. {advice}",
         )
-    fact, counts = (
-        f"The numbers in {label} have no unit and were taken as seconds.",
-        rows.values[size].counts,
-    )
+    fact = f"The numbers in {label} have no unit and were taken as seconds."
+    counts = rows.values[size].counts
     if is_timed and may_be_bytes and counts.max() >= _FEWEST_BYTES:
         return [Notice("unit-assumed", fact, f"{opt.service_unit} sets another unit. {advice}.")]
     is_plain = meaning_of(name) and not (columns.is_of_http or columns.has_messages)
@@ -82,18 +80,15 @@ def _wide_jobs(table: LogTable) -> Iterator[Notice]:
                 return
 
 
-def hidden_rows(rows: Rows) -> list[Notice]:
-    if not rows.hidden:
-        return []
-    return [
-        Notice(
+def hidden_rows(rows: Rows) -> Iterator[Notice]:
+    if rows.hidden:
+        yield Notice(
             "rows-hidden",
             f"Passed over {counted(len(rows.hidden), 'row')} like a job, the first at "
             f"{rows.table.place} {rows.hidden[0]}. A row that starts with # is a comment, and rows "
             "between two quotes are one cell.",
             "Remove those marks if the rows are jobs.",
         )
-    ]
 
 
 def _coarse_stamps(
@@ -109,20 +104,15 @@ def _coarse_stamps(
         return not any(((c + shift) % step).any() for c in (stamps.counts[:1000], stamps.counts))
 
     if sample.dtype == pl.String and sample.str.contains(r"^1[.,][0-9]{1,5}E\+[0-9]+$").all():
-        yield Notice(
-            "coarse-times",
-            f"A spreadsheet has rounded the times, as in {sample[0]}.",
-            "Use the original file.",
-        )
-        return
-    if are_multiples(86_400):
+        fact = f"A spreadsheet has rounded the times, as in {sample[0]}."
+        yield Notice("coarse-times", fact, "Use the original file.")
+    elif are_multiples(86_400):
         yield Notice(
             "coarse-times",
             "The arrivals are whole days, so each day's jobs come at one instant.",
             f"If another column has the time of day as h:mm:ss, give it to {opt.arrival_column}.",
         )
-        return
-    if (
+    elif (
         rows.table.tool
         and choice.service is not None
         and not options.names_a_pool
@@ -136,7 +126,6 @@ def _coarse_stamps(
                 "come in a bunch and wait longer than they did.",
                 FINER_STAMPS,
             )
-            return
 
 
 def _unused_options(
@@ -165,14 +154,8 @@ def _unused_options(
         opt.service_unit: options.service_unit and not needs_a_unit(*lengths),
         opt.time_format: options.time_format and not is_format_used,
     }
-    return [
-        Notice(
-            "option-unused",
-            f"{option} was not used, as the cells themselves show how to read them.",
-        )
-        for option, is_unused in unused.items()
-        if is_unused
-    ]
+    why = "was not used, as the cells themselves show how to read them."
+    return [Notice("option-unused", f"{option} {why}") for option in unused if unused[option]]
 
 
 def midnight(unit: Unit, choice: Choice, arrivals: Ticks) -> list[Notice]:
@@ -181,13 +164,8 @@ def midnight(unit: Unit, choice: Choice, arrivals: Ticks) -> list[Notice]:
         return []
     if np.diff(arrivals.floats()).min() > -12 * 3600:
         return []
-    return [
-        Notice(
-            "past-midnight",
-            "The times seem to pass midnight, but were read as one day's.",
-            "Add a date column.",
-        )
-    ]
+    fact = "The times seem to pass midnight, but were read as one day's."
+    return [Notice("past-midnight", fact, "Add a date column.")]
 
 
 def _unit_warnings(rows: Rows, choice: Choice, units: dict[int, Unit]) -> list[Notice]:

@@ -4,7 +4,7 @@ import datetime
 import math
 import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -28,7 +28,7 @@ from tracesim.files.log.choosing.columns import Columns
 from tracesim.files.log.conditions import RowCondition
 from tracesim.files.log.containers.text.patterned import check_regex
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.row_filters import RowFilter, filtered
+from tracesim.files.log.row_filters import Caught, RowFilter, filtered
 from tracesim.files.log.table import LogTable, Reason, RowBatch, as_text
 from tracesim.notices import opt
 from tracesim.text import numerals
@@ -41,7 +41,6 @@ _DAY = 86_400
 _AN_IDENTIFIER = re.compile("0[0-9]+|[0-9]{16,}")  # which equals only the same text
 
 _Mask = NDArray[np.bool_]
-_Caught = Iterator[tuple[Reason, _Mask]]
 
 
 def kept_rows(table: LogTable, options: LogOptions, habits: Habits) -> LogTable:
@@ -77,7 +76,7 @@ def _filter(
         with suppress(InputError):  # the column holds names
             same = _Scale(columns, at, value, options, habits, is_exact=True)
 
-    def unequal(batch: RowBatch) -> _Caught:
+    def unequal(batch: RowBatch) -> Caught:
         cells = text(batch).str.to_lowercase() if is_truth else text(batch)
         is_equal = (cells == (value.lower() if is_truth else value)).to_numpy()
         if same:
@@ -95,7 +94,7 @@ def _is_a_quantity(value: str, options: LogOptions) -> bool:
 
 def _out_of_range(
     scale: "_Scale", condition: RowCondition, reason: Reason, batch: RowBatch
-) -> _Caught:
+) -> Caught:
     values, bad = scale.values(batch)
     yield Reason("row", f" with nothing to compare for {opt.where} {quote(condition)}", True), bad
     yield reason, ~_compared(values, _ORDERS[condition.operator], scale.bound)
@@ -177,9 +176,8 @@ class _Scale:
         reader = self._readers[self._column]
         if isinstance(reader, NumberReader):
             self._readers[self._column] = reader = replace(reader, is_signed=True)
-            if plain := numerals.plain_number(
-                value, "." if "," not in value else reader.mark or "."
-            ):
+            mark = "." if "," not in value else reader.mark or "."
+            if plain := numerals.plain_number(value, mark):
                 return Fraction(plain) if abs(float(plain)) < 1e30 else None
             typical = float(reader.parse(sample).values.floats().max(initial=0))
             since_1970 = epoch_unit(typical, typical)

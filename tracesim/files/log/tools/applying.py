@@ -70,9 +70,8 @@ def _known(rows: FirstRows, tool: Tool) -> Known:
     arrival, end, size, start, finish, wait = (find(rows.table, one) for one in names)
     known = Known(arrival, end, size, start, finish, wait, tool.size_holds_wait)
     if tool.users:
-        known = known._replace(
-            users=next((rows.table.headers[at] for at in filled(tool.users)), "")
-        )
+        users = (rows.table.headers[at] for at in filled(tool.users))
+        known = known._replace(users=next(users, ""))
     if known.end is None:
         return known
     if filled(tool.arrival):

@@ -6,18 +6,8 @@ import polars as pl
 
 from tracesim.files.log.containers.text.patterned import ISO_DATE, LinePattern
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import (
-    CONNECTION,
-    Derived,
-    Matches,
-    Rule,
-    Sign,
-    Tool,
-    lacking,
-    matching,
-    number,
-    only,
-)
+from tracesim.files.log.tools.rules import CONNECTION, lacking, matching, number, only
+from tracesim.files.log.tools.tool import Derived, Matches, Rule, Sign, Tool
 
 _TIMER = r"-?[0-9]+(?:\.[0-9]+)?"
 _EXCHANGE = (

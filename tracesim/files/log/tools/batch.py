@@ -1,16 +1,8 @@
-"""RowBatch jobs: Slurm's accounting as sacct prints it, and the jobs of GitHub Actions."""
+"""Batch jobs: Slurm's accounting as sacct prints it, and the jobs of GitHub Actions."""
 
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import (
-    NEVER_RAN,
-    UNFINISHED,
-    Matches,
-    Rule,
-    Sign,
-    Tool,
-    lacking,
-    matching,
-)
+from tracesim.files.log.tools.rules import NEVER_RAN, UNFINISHED, lacking, matching
+from tracesim.files.log.tools.tool import Matches, Rule, Sign, Tool
 from tracesim.notices import Notice, opt
 
 _ID, _STEP = "JobID|JobIDRaw", Reason("job step")

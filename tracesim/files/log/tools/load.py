@@ -4,19 +4,8 @@ import polars as pl
 
 from tracesim.files.log.containers.text.patterned import LinePattern
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import (
-    FRACTION,
-    UPGRADED,
-    Derived,
-    Matches,
-    Rule,
-    Sign,
-    Survey,
-    Tool,
-    matching,
-    number,
-    only,
-)
+from tracesim.files.log.tools.rules import UPGRADED, matching, number, only
+from tracesim.files.log.tools.tool import FRACTION, Derived, Matches, Rule, Sign, Survey, Tool
 
 
 def _not_samples(rows: pl.DataFrame) -> dict[Reason, pl.Series]:

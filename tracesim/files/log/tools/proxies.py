@@ -6,19 +6,8 @@ import polars as pl
 
 from tracesim.files.log.containers.text.patterned import ISO_DATE, LinePattern
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import (
-    FRACTION,
-    NO_REQUEST,
-    UNSERVED,
-    UPGRADED,
-    Derived,
-    Matches,
-    Rule,
-    Sign,
-    Tool,
-    lacking,
-    matching,
-)
+from tracesim.files.log.tools.rules import NO_REQUEST, UNSERVED, UPGRADED, lacking, matching
+from tracesim.files.log.tools.tool import FRACTION, Derived, Matches, Rule, Sign, Tool
 from tracesim.files.log.tools.web import AFTER_THE_AGENT, DAY, REQUEST
 
 _TRAEFIK_LINES = LinePattern(

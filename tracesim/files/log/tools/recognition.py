@@ -129,9 +129,8 @@ def _shows(rows: FirstRows, tool: Tool, sign: Sign, options: LogOptions) -> bool
     is_by_lines = sign.lines or _splits(tool, table)
     if not (table.pattern == sign.lines if is_by_lines else find_all(table, sign.columns)):
         return False
-    if sign.is_cased and any(
-        {*table.headers}.isdisjoint(c.split("|")) for c in sign.columns.split()
-    ):
+    spellings = (names.split("|") for names in sign.columns.split())
+    if sign.is_cased and any(map(set(table.headers).isdisjoint, spellings)):
         return False
     if sign.cells and not holds(rows, sign.cells):
         return False

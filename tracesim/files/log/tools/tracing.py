@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import FRACTION, Matches, Rule, Sign, Tool, matching
+from tracesim.files.log.tools.rules import matching
+from tracesim.files.log.tools.tool import FRACTION, Matches, Rule, Sign, Tool
 from tracesim.notices import opt
 
 _PARENT = "parent_span_id|parent_id"

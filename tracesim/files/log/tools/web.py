@@ -6,17 +6,8 @@ import polars as pl
 
 from tracesim.files.log.containers.text.patterned import ISO_DATE, LinePattern
 from tracesim.files.log.table import Reason
-from tracesim.files.log.tools.tool import (
-    NO_REQUEST,
-    UPGRADED,
-    Derived,
-    Matches,
-    Rule,
-    Sign,
-    Tool,
-    lacking,
-    number,
-)
+from tracesim.files.log.tools.rules import NO_REQUEST, UPGRADED, lacking, number
+from tracesim.files.log.tools.tool import Derived, Matches, Rule, Sign, Tool
 from tracesim.notices import Notice, opt
 
 _QUOTED = r'(?:[^"\\]|\\.)*'

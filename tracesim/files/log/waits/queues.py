@@ -1,6 +1,6 @@
 """When the jobs of first-come-first-served queues were in service, given when each ended.
 
-FileJobs are in order of arrival, and `queues` has the number of each one's queue.
+Jobs are in order of arrival, and `queues` has the number of each one's queue.
 """
 
 from collections.abc import Callable

@@ -182,15 +182,12 @@ def _spread(jobs: LoggedJobs, files: Sequence[File]) -> Ticks | None:
     if not arrivals.exact:
         return None
     bounds = np.cumsum([rows for rows, _ in files])[:-1]
-    parts = zip(
-        files, *(np.split(one.counts, bounds) for one in (arrivals, responses)), strict=True
-    )
-    counts = np.concatenate(
-        [
-            stamps.spread(came, took, arrivals.per_unit, marks) if marks else came
-            for (_, marks), came, took in parts
-        ]
-    )
+    columns = (np.split(one.counts, bounds) for one in (arrivals, responses))
+    parts = [
+        stamps.spread(came, took, arrivals.per_unit, marks) if marks else came
+        for (_, marks), came, took in zip(files, *columns, strict=True)
+    ]
+    counts = np.concatenate(parts)
     return Ticks(counts - (counts.min() - arrivals.counts.min()), arrivals.per_unit)
 
 

@@ -26,7 +26,7 @@ def rise_with_the_crowd(arrivals: Counts, ends: Counts, times: Counts) -> float 
 
     It is None unless that is well above 1, and beyond chance.
     """
-    # FileJobs of one instant count alike, as their order may be that of their ends.
+    # Jobs of one instant count alike, as their order may be that of their ends.
     found = np.sort(arrivals).searchsorted(arrivals) - np.sort(ends).searchsorted(arrivals)
     few, many = np.quantile(found, [0.5, 0.8], method="lower")
     quiet = times[found <= few].astype(float)

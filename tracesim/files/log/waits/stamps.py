@@ -35,10 +35,8 @@ def spread(arrivals: Counts, responses: Counts, second: int, marks: WholeSeconds
     The moments are uniform, as those of a Poisson process are, and keep the order of the lines.
     Even spacing would leave out the bunches that come by chance, and overstate the work.
     """
-    ends, within = (
-        arrivals + responses,
-        np.random.default_rng(0).integers(second, size=len(arrivals)),
-    )
+    ends = arrivals + responses
+    within = np.random.default_rng(0).integers(second, size=len(arrivals))
     if marks is WholeSeconds.ARRIVALS:
         is_written_at_its_end = np.maximum.accumulate(ends) < ends + second
         if is_written_at_its_end.mean() >= _IN_ORDER:

@@ -2,8 +2,7 @@
 
 from tracesim.errors import InputError
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import counted
-from tracesim.notices import Notice, opt
+from tracesim.notices import Notice, counted, opt
 from tracesim.workload.logged import LoggedPool
 
 FINER_STAMPS = "Log finer stamps: $msec in nginx, or %{usec}t in Apache."

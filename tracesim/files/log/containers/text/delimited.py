@@ -8,20 +8,11 @@ import polars as pl
 
 from tracesim import limits
 from tracesim.files.log.containers.opening import LogFile, for_polars
-from tracesim.files.log.containers.text.header import (
-    TOTAL_FAULT,
-    TextLayout,
-    find_layout,
-    is_blank,
-    is_comment,
-    is_semicolon_comment,
-    is_total,
-    looks_like_a_job,
-)
+from tracesim.files.log.containers.text import header
 from tracesim.files.log.containers.text.splitting import SPACES, WIDE_SPACES, split_rows
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import LogTable, NoColumnsError, RowBatch, counted, trimmed
-from tracesim.notices import opt
+from tracesim.files.log.table import LogTable, NoColumnsError, RowBatch, TextRow, trimmed
+from tracesim.notices import counted, opt
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # of equally good ones, the first wins
 _HEAD_CHARACTERS = 1 << 17
@@ -32,14 +23,11 @@ _UNTIDY_STARTS = ("#", "//", ";", "=", "'", '"')
 def find_delimited(log: LogFile, head: str, options: LogOptions) -> "Delimited":
     head = head[: head.find("\n", _HEAD_CHARACTERS) + 1 or None]
     long = [line for line in head.split("\n") if len(line) > limits.COLUMNS.most]
-    limits.COLUMNS.check(
-        max((line.count(delimiter) for line in long for delimiter in "\t;|,"), default=0),
-        log.name,
-        "A log has one job on each line.",
-    )
+    widest = max((line.count(delimiter) for line in long for delimiter in "\t;|,"), default=0)
+    limits.COLUMNS.check(widest, log.name, "A log has one job on each line.")
     is_prose = any(line.count(" ") > limits.COLUMNS.most for line in long)
     readings = [
-        Delimited(log, delimiter, find_layout(split_rows(head, delimiter), options))
+        Delimited(log, delimiter, header.find_layout(split_rows(head, delimiter), options))
         for delimiter in _DELIMITERS
         if delimiter in head or delimiter == "\t"  # which also stands for a single column
         if not (is_prose and delimiter in (SPACES, WIDE_SPACES))
@@ -51,7 +39,7 @@ def find_delimited(log: LogFile, head: str, options: LogOptions) -> "Delimited":
 class Delimited:
     log: LogFile
     delimiter: str
-    layout: TextLayout
+    layout: header.TextLayout
     _first: dict[tuple[int, ...], RowBatch] = field(default_factory=dict)  # by its columns
 
     def table(self) -> LogTable:
@@ -59,9 +47,8 @@ class Delimited:
             raise NoColumnsError.of(
                 self.log.name,
                 f"{self.log.name} has no table of times in its first lines.",
-                "A log has a row for "
-                "each job, under a header such as arrival,service. For free text, add "
-                f"{opt.pattern}.",
+                "A log has a row for each job, under a header such as arrival,service. For free "
+                f"text, add {opt.pattern}.",
             )
         return LogTable(
             self.log.name,
@@ -100,14 +87,14 @@ class Delimited:
             comments = 0 if batch or marks_rows else self.log.count_comments(block, after=comments)
             batch = batch or self._untidy(block, line, columns)
             if len(batch.lines) and self._ends_in_total(block):
-                batch.faults[int(batch.lines[-1])] = TOTAL_FAULT
+                batch.faults[int(batch.lines[-1])] = header.TOTAL_FAULT
             yield batch
             line += count
 
     def _ends_in_total(self, block: bytes) -> bool:
         last = block[-_HEAD_CHARACTERS:].rstrip(b"\n\t ,;").rpartition(b"\n")[2]
         cells = next(split_rows(last.decode(errors="ignore") + "\n", self.delimiter)).cells
-        return is_total(cells) and block.count(next(filter(None, cells)).encode()) == 1
+        return header.is_total(cells) and block.count(next(filter(None, cells)).encode()) == 1
 
     def _tidy(self, block: bytes, line: int, count: int, columns: Sequence[int]) -> RowBatch | None:
         """The block at Polars' speed, if each of its lines is a sound row or is empty."""
@@ -169,16 +156,16 @@ class Delimited:
         lines = text.split("\n")
 
         def is_like_a_job(at: int) -> bool:
-            return looks_like_a_job(lines[at - line].split(self.delimiter), width, columns)
+            return header.looks_like_a_job(lines[at - line].split(self.delimiter), width, columns)
 
         for row in split_rows(text, self.delimiter, line):
-            if is_blank(row.cells):
+            if header.is_blank(row.cells):
                 continue
-            if self.layout.has_comments and is_comment(row.cells):
+            if self.layout.has_comments and header.is_comment(row.cells):
                 comments += 1
-                hidden += [row.line] if looks_like_a_job(row.cells, width, columns) else []
+                hidden += [row.line] if header.looks_like_a_job(row.cells, width, columns) else []
                 continue
-            if self.delimiter == ";" and is_semicolon_comment(row.cells, width):
+            if self.delimiter == ";" and header.is_semicolon_comment(row.cells, width):
                 comments += 1
                 continue
             breaks = "".join(row.cells).count("\n")
@@ -186,13 +173,13 @@ class Delimited:
                 hidden += filter(is_like_a_job, range(row.line + 1, row.line + 1 + breaks))
             if self.delimiter == "|":
                 row = row._replace(cells=self.layout.rejoined(row.cells))
-            rows.append(row)
+            picked = [row.cells[at] if at < len(row.cells) else "" for at in columns]
+            rows.append(TextRow(row.line, picked))
             # Between spaces an empty cell leaves no trace, so the cells after it would shift.
             shifted = self.delimiter in (SPACES, WIDE_SPACES) and len(row.cells) < width
             if shifted or any(row.cells[width:]):
-                faults[row.line] = (
-                    f"has {counted(len(row.cells), 'cell')} where the table has {width}"
-                )
+                cells = counted(len(row.cells), "cell")
+                faults[row.line] = f"has {cells} where the table has {width}"
         return replace(RowBatch.of_rows(rows, columns, faults, comments), hidden=hidden)
 
 

@@ -10,7 +10,8 @@ from itertools import islice
 from tracesim.files.log import names
 from tracesim.files.log.cells import clocks, date_patterns
 from tracesim.files.log.options import LogOptions
-from tracesim.files.log.table import TextRow, counted
+from tracesim.files.log.table import TextRow
+from tracesim.notices import counted
 from tracesim.text import numerals
 
 HEAD_ROWS = 200
@@ -97,9 +98,8 @@ def find_layout(all_rows: Iterable[TextRow], options: LogOptions) -> TextLayout:
         default=None,
     )
     if header is None:
-        headers = [""] * max(
-            (_used_width(row) for row in data if len(row.cells) == width), default=0
-        )
+        widths = (_used_width(row) for row in data if len(row.cells) == width)
+        headers = [""] * max(widths, default=0)
         top = first_line = data[0].line if data else 1
     else:
         headers = _uncommented(header) if len(header.cells) > width else header.cells
@@ -196,8 +196,5 @@ def _value_columns(row: TextRow, options: LogOptions) -> tuple[int, ...]:
 def _is_value(cell: str, time_format: str | None = None) -> bool:
     if len(cell) >= 80 or not any(map(str.isdigit, cell)):  # which spares compiling the dates
         return False
-    return (
-        numerals.is_number(cell)
-        or date_patterns.is_date(cell, time_format)
-        or clocks.is_duration(cell)
-    )
+    is_amount = numerals.is_number(cell) or clocks.is_duration(cell)
+    return is_amount or date_patterns.is_date(cell, time_format)

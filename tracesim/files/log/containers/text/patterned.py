@@ -41,9 +41,7 @@ class LinePattern:
 
         def extracted(pattern: str, lines: pl.Series) -> pl.DataFrame:
             if self.is_trusted:  # each group slows the match
-                pattern = _GROUP.sub(
-                    lambda group: group[0] if group[1] in names else "(?:", pattern
-                )
+                pattern = _GROUP.sub(lambda one: one[0] if one[1] in names else "(?:", pattern)
             return lines.str.extract_groups(pattern).struct.unnest()
 
         found = extracted(self.quick or self.pattern, lines)
@@ -96,10 +94,8 @@ def check_regex(text: str, option: str) -> None:
 
 
 def read_patterned(log: LogFile, pattern: LinePattern) -> LogTable:
-    batches = partial(_batches, log, pattern)
-    return LogTable(
-        log.name, pattern.names, batches, is_numbered=not pattern.is_trusted, pattern=pattern
-    )
+    batches, is_numbered = partial(_batches, log, pattern), not pattern.is_trusted
+    return LogTable(log.name, pattern.names, batches, is_numbered=is_numbered, pattern=pattern)
 
 
 def _has_groups(text: str) -> bool:
@@ -123,8 +119,7 @@ def _batches(log: LogFile, pattern: LinePattern, columns: Sequence[int]) -> Iter
             fits = texts.str.contains(pattern.pattern)
             others[pattern.others] = int(texts.filter(~fits).str.contains(r"^\s*[^\s#]").sum())
             found, lines = [cells.filter(fits) for cells in found], lines[fits.to_numpy()]
-        return RowBatch(
-            lines, dict(zip(columns, map(trimmed, found), strict=True)), left_out=others
-        )
+        by_column = dict(zip(columns, map(trimmed, found), strict=True))
+        return RowBatch(lines, by_column, left_out=others)
 
     return in_parallel(batch, log.numbered_blocks())

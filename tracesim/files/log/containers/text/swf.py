@@ -11,27 +11,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tracesim.files.log.containers.opening import LogFile, lines_of
-from tracesim.files.log.table import Known, LogTable, Reason, RowBatch, counted
+from tracesim.files.log.table import Known, LogTable, Reason, RowBatch
+from tracesim.notices import counted
 
 FIELDS = [
-    "job number",
-    "submit time",
-    "wait time",
-    "run time",
-    "allocated processors",
-    "average CPU time",
-    "used memory",
-    "requested processors",
-    "requested time",
-    "requested memory",
-    "status",
-    "user",
-    "group",
-    "executable",
-    "queue",
-    "partition",
-    "preceding job",
-    "think time",
+    *("job number", "submit time", "wait time", "run time", "allocated processors"),
+    *("average CPU time", "used memory", "requested processors", "requested time"),
+    *("requested memory", "status", "user", "group", "executable", "queue", "partition"),
+    *("preceding job", "think time"),
 ]
 UNKNOWN = -1
 
@@ -113,6 +100,5 @@ def _with_whole_jobs(batch: RowBatch, is_part: NDArray[np.bool_], sums: pl.DataF
         cells[_RUN] = cells[_RUN].clone().scatter(np.flatnonzero(is_first), totals)
     kept = ~is_part | is_first
     cells = {at: column.filter(kept) for at, column in cells.items()}
-    return RowBatch(
-        batch.lines[kept], cells, batch.faults, left_out=Counter({_PARTS: int((~kept).sum())})
-    )
+    left_out = Counter({_PARTS: int((~kept).sum())})
+    return RowBatch(batch.lines[kept], cells, batch.faults, left_out=left_out)

@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from tracesim.files.log.containers.opening import LogFile, lines_of
-from tracesim.files.log.table import LogTable, RowBatch, counted, trimmed
+from tracesim.files.log.table import LogTable, RowBatch, trimmed
+from tracesim.notices import counted
 
 _FIELDS = r'(?im)^[ "]*#Fields:[ \t",;]*(.*)'
 _SPACED_CELL = r'"(?:[^"]|"")*"|\S+'
