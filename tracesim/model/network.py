@@ -3,6 +3,7 @@
 import graphlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from tracesim.errors import InputError, quote, unknown
 from tracesim.model.farm import Farm
 from tracesim.model.parameters import option_name, parameters_of, simple
 from tracesim.model.station import Station, about, same_name
-from tracesim.notices import opt
+from tracesim.notices import keyword_of, opt
 
 OF_THE_WHOLE = ("within", "price", "power")  # the last two are for stations without their own
 
@@ -29,7 +30,10 @@ class Network(Farm):
         for name, declared in parameters_of(Farm).items():
             if name not in OF_THE_WHOLE and getattr(self, name) != declared.read(None):
                 raise not_of_the_whole(name, self)
-        vars(self)["stations"] = tuple(one.among(self.names) for one in self.stations)
+        names = self.names
+        vars(self)["stations"] = tuple(one.among(names) for one in self.stations)
+        numbered = sum(one.farm.servers for one in self.stations if one.farm.is_numbered)
+        limits.NUMBERED_SERVERS.check(numbered, opt.network, "Use fewer servers.")
         self._check_sizes()
         self._check_ways_out()
         self._check_calls()
@@ -42,7 +46,7 @@ class Network(Farm):
     def entry(self) -> Station:
         return self.stations[0]
 
-    @property
+    @cached_property
     def farms(self) -> tuple[Farm, ...]:
         """Each station's, with what the whole gives it."""
         return tuple(station.farm_under(of_the_whole(self)) for station in self.stations)
@@ -56,6 +60,8 @@ class Network(Farm):
         return any(station.is_random for station in self.stations)
 
     def station(self, name: str, where: str = "") -> Station:
+        if name in self._by_name:
+            return self._by_name[name]
         for station in self.stations:
             if same_name(station.name, name):
                 return station
@@ -93,13 +99,16 @@ class Network(Farm):
 
     def reached_from(self, firsts: Iterable[str]) -> set[str]:
         """By `next` alone, which is as far as one call can go."""
-        nexts = {station.name: station.next for station in self.stations}
         reached, coming = set(firsts), list(firsts)
         while coming:
-            new = {name for name, _ in nexts[coming.pop()]} - reached
+            new = {name for name, _ in self._by_name[coming.pop()].next} - reached
             reached |= new
             coming += new
         return reached
+
+    @cached_property
+    def _by_name(self) -> dict[str, Station]:
+        return {station.name: station for station in self.stations}
 
     def _check_sizes(self) -> None:
         for station in self.stations[1:]:
@@ -173,15 +182,16 @@ def read_network(given: Any) -> Network:
     if not tables:
         raise InputError(f"{file or opt.network} has no station.", _HOW_TO_WRITE)
     limits.STATIONS.check(len(tables), opt.network, "Join some of them.")
-    stations: list[Station] = []
+    stations: dict[str, Station] = {}
     for name, table, place in tables:
         if not isinstance(table, Mapping):
             fact = f"{place}: {quote(name)} is not under a station's name."
             raise InputError(fact, _HOW_TO_WRITE)
-        if any(same_name(name, one.name) for one in stations):
+        if keyword_of(name) in stations:
             raise InputError(f"{place}: the station {quote(name)} is given twice.", "Keep one.")
-        stations.append(Station.of(name, table, f"{file or opt.network}", file and file.parent))
-    return Network(stations=tuple(stations), file=file)
+        source = f"{file or opt.network}"
+        stations[keyword_of(name)] = Station.of(name, table, source, file and file.parent)
+    return Network(stations=tuple(stations.values()), file=file)
 
 
 _HOW_TO_WRITE = (

@@ -39,7 +39,9 @@ def _power(given: Power | Mapping[str, float] | str, where: str) -> Power:
     if isinstance(given, Power):
         return given
     watts: Mapping[str, Any] = (
-        values.assignments(given, where, "busy=240,idle=180") if isinstance(given, str) else given
+        given
+        if isinstance(given, Mapping)
+        else values.assignments(str(given), where, "busy=240,idle=180")
     )
     for state in watts:
         if state not in _WATTS:

@@ -54,8 +54,10 @@ def _next(given: Any, where: str) -> Next:
     if isinstance(given, str):
         pairs = (part.partition("=") for part in given.split(",") if part.strip())
         given = {name.strip(): chance if equals else 1 for name, equals, chance in pairs}
-    elif isinstance(given, tuple) and all(isinstance(pair, tuple) for pair in given):
-        given = dict(given)
+    elif isinstance(given, tuple) and all(
+        isinstance(one, tuple) and len(one) == 2 for one in given
+    ):
+        given = {str(name): chance for name, chance in given}
     if not isinstance(given, Mapping):
         raise InputError(
             f"{where} takes one station, or the share of jobs that goes to each.",
@@ -146,7 +148,7 @@ class Station:
             where, value = about(self.place, key := self._known(key)), changes[written]
             if isinstance(value, bool):
                 raise InputError(f"{where} takes numbers or text, and not true or false.")
-            if isinstance(value, Mapping) and (key != "next" or part):
+            if isinstance(value, Mapping) and (key not in ("next", "power") or part):
                 raise InputError(
                     f"{where} takes a number or text, and not a table.",
                     'Write a distribution as text, like "exp:mean=1".' * (key in _DRAWN),
