@@ -46,8 +46,8 @@ BRIEFS = {
     "compare": Brief(
         "baseline queue load servers setup delayed_off logged_servers metric replications report",
         (
-            "--delayed-off 10 --baseline delayed-off=0.1",
             f"{_PLAN} \\\n    --servers 6 --baseline servers=4",
+            "--delayed-off 10 --baseline delayed-off=0.1",
         ),
     ),
     "sweep": Brief(

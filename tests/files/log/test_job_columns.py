@@ -33,10 +33,8 @@ def test_there_may_be_any_number_of_users():
 
 def test_a_dash_is_no_user(tmp_path):
     (tmp_path / "a.csv").write_text("arrival,service,who\n0,1,ann\n1,2,-\n2,3,-\n3,4,bob\n")
-    with pytest.raises(InputError, match="line 3, column 'who': '-' is not a name"):
-        read_log(tmp_path / "a.csv", user_column="who")
-    trace = read_log(tmp_path / "a.csv", user_column="who", skip_invalid=True)
-    assert (trace.services.tolist(), names(trace.columns["users"])) == ([1, 4], ["ann", "bob"])
+    users = read_log(tmp_path / "a.csv", user_column="who").columns["users"]
+    assert names(users) == ["ann", "(anonymous 1)", "(anonymous 2)", "bob"]
 
 
 def test_a_trace_takes_users_and_keeps_its_columns_to_itself():
