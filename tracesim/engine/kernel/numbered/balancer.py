@@ -41,10 +41,10 @@ class Balancer(Numbered):
             return self.by_jobs.winner()
         if self.rule == ROUND_ROBIN:
             return self.next_in_turn()
-        place = luck % self.eligible
+        place = (luck >> 32) * self.eligible >> 31  # each half of its bits makes one choice
         if self.rule == RANDOM or self.eligible == 1:
             return self.listed[place]
-        other_place = luck // self.eligible % (self.eligible - 1)
+        other_place = (luck & 0x7FFFFFFF) * (self.eligible - 1) >> 31
         one, other = self.listed[place], self.listed[other_place + (other_place >= place)]
         lead = self.present[one] - self.present[other]
         return other if lead > 0 or (lead == 0 and other < one) else one
