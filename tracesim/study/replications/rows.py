@@ -10,7 +10,7 @@ from tracesim.arrays import Floats
 from tracesim.engine.listeners.periods import Period
 from tracesim.engine.setting import Workload
 from tracesim.formulas import Theory, theory_or_none
-from tracesim.metrics import METRICS, WORST, class_scope, split_scope, station_scope
+from tracesim.metrics import METRICS, WORST, class_scope, station_scope
 from tracesim.model import Farm
 from tracesim.results import Result
 from tracesim.stats.intervals import Estimate, as_dicts, estimate_columns
@@ -148,6 +148,4 @@ def row_table(rows: Sequence[Row]) -> dict[str, list[Any]]:
 
 
 def _scoped(found: Mapping[str, Estimate], scope: str) -> Estimates:
-    parts = ((split_scope(key), estimate) for key, estimate in found.items())
-    own = {name: estimate for (its_scope, name), estimate in parts if its_scope == scope}
-    return {name: own[name] for name in METRICS if name in own}
+    return {name: found[scope + name] for name in METRICS if scope + name in found}
