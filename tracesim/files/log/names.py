@@ -47,6 +47,7 @@ class Meaning(Enum):
 
 
 _MEANINGS = {name: meaning for meaning in Meaning for name in meaning.value.split()}
+_COUNTING = {"calls", "contacts", "count", "forecast", "jobs", "offered", "requests", "volume"}
 _FILLER = {"time", "times", "at", "on", "in", "of", "job", "task", "request", "req", "utc"}
 _HINTS = {  # of several in one name, the first holds
     meaning: {*meaning.value.split(), *more.split()}
@@ -136,6 +137,11 @@ def rate_in(name: str) -> str | None:
     words = _words(name.replace("/", " per "))
     units = (UNIT_WORDS.get(unit) for word, unit in pairwise(words) if word == "per")
     return next(filter(None, (*units, *map(_RATES.get, words))), None)
+
+
+def is_like_a_count(name: str) -> bool:
+    """Whether a name such as Calls offered may be that of the arrivals in a period."""
+    return bool(rate_in(name) or (words_in(name) & _COUNTING and not hint_of(name)))
 
 
 def words_in(name: str) -> set[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import tracesim as ts
 from tracesim.errors import InputError
 
 SIZES = "det:mean=1"
@@ -101,3 +102,26 @@ def test_counts_of_a_night_go_on_past_midnight(read):
 def test_bad_counts_say_where_and_what(read, report, options, message):
     with pytest.raises(InputError, match=message):
         read(report, **{"count_column": "n", "service": SIZES, **options})
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "minutes", "is_doubted"),
+    [
+        ("Anrufe", ["38", "55", "71", "60", "42"], [0, 10, 20, 30, 40], True),
+        ("Calls offered,agents", ["38,1", "55,1", "7,1", "6,1", "4,1"], [0, 5, 10, 15, 55], True),
+        ("Calls offered", ["38", "55", "71", "60", "42"], [0, 7, 20, 22, 41], False),
+        ("ticket", ["11", "12", "13", "14", "15"], [0, 10, 20, 30, 40], False),
+        ("caller", ["a", "b", "c", "d", "e"], [0, 10, 20, 30, 40], False),
+    ],
+)
+def test_counts_that_are_read_as_jobs_draw_a_warning(tmp_path, headers, cells, minutes, is_doubted):
+    rows = (f"2026-03-02 08:{at:02},{cell}\n" for at, cell in zip(minutes, cells, strict=True))
+    (tmp_path / "calls.csv").write_text(f"start,{headers}\n{''.join(rows)}")
+    warnings = ts.trace(tmp_path / "calls.csv", service=SIZES, servers=1).warnings
+    assert ("counts-as-jobs" in [one.code for one in warnings]) == is_doubted
+
+
+def test_counts_with_no_known_column_are_pointed_to_their_option(tmp_path):
+    (tmp_path / "calls.csv").write_text("Interval,Calls offered\n08:00,38\n08:30,55\n")
+    with pytest.raises(InputError, match=r"If each row counts a period's arrivals, add \S*count"):
+        ts.read_log(tmp_path / "calls.csv", service=SIZES)

@@ -8,7 +8,7 @@ from tracesim.errors import InputError
 from tracesim.files.log.choosing import arrivals, sizes
 from tracesim.files.log.choosing.columns import Columns
 from tracesim.files.log.job_columns import Holds, JobColumn, asked_for
-from tracesim.files.log.names import Meaning, folded, hint_of, meaning_of, unit_in
+from tracesim.files.log.names import Meaning, folded, hint_of, is_like_a_count, meaning_of, unit_in
 from tracesim.files.log.options import LogOptions
 from tracesim.notices import Notice, opt
 
@@ -137,6 +137,9 @@ def _times(columns: Columns, options: LogOptions, others: set[int | None]) -> Ch
         if any(sign in name for name in table.headers for sign in "=:"):
             advice = f"If the lines are free text, add {opt.pattern}, and otherwise "
             advice += opt.arrival_column
+        elif options.count_column is None and any(map(is_like_a_count, table.headers)):
+            advice = f"If each row counts a period's arrivals, add {opt.count_column}. "
+            advice += f"Otherwise add {opt.arrival_column}"
         raise columns.error("no column has a name like arrival or timestamp", advice)
     date, arrival = (None, arrival) if options.gaps else columns.with_its_day(arrival)
     _check_gaps(columns, arrival, lead, options.gaps)

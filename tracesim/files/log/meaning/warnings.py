@@ -15,7 +15,7 @@ from tracesim.files.log.choosing.sizes import is_like_bytes
 from tracesim.files.log.meaning.disguises import is_whole
 from tracesim.files.log.meaning.scan import Rows
 from tracesim.files.log.meaning.units import TIMES_OF_DAY, Unit
-from tracesim.files.log.names import folded, meaning_of
+from tracesim.files.log.names import folded, is_like_a_count, meaning_of
 from tracesim.files.log.options import LogOptions
 from tracesim.files.log.table import LogTable, as_text
 from tracesim.files.log.waits.words import FINER_STAMPS
@@ -24,6 +24,8 @@ from tracesim.times.ticks import Ticks
 
 _FEWEST_BYTES = 16  # no packet or reply is smaller
 _SAMPLE = 10_000
+_FEWEST_STEPS = 3
+_EVEN = 0.7  # the share of gaps that are alike: the others are nights and weekends
 _PART = "(?:[cg]pu|core|node|proc|processor)"
 _SEVERAL = re.compile(
     f"(?:n|num|numberof|alloc|allocated|req|requested|total)?{_PART}s|(?:n|num|plan){_PART}"
@@ -41,6 +43,7 @@ def of_the_columns(
         *_unused_options(rows, choice, units, options),
         *_coarse_stamps(rows, choice, units[choice.arrival], utc_offset, options),
         *_wide_jobs(rows.table),
+        *_counts_as_jobs(rows, choice, options),
     ]
 
 
@@ -78,6 +81,30 @@ def _wide_jobs(table: LogTable) -> Iterator[Notice]:
                 )
                 yield Notice("wide-jobs", fact, f"{opt.where} can keep the jobs of one width.")
                 return
+
+
+def _counts_as_jobs(rows: Rows, choice: Choice, options: LogOptions) -> Iterator[Notice]:
+    """A warning for evenly spaced rows that have a number beside them: a forecast, most likely."""
+    table, gaps = rows.table, np.diff(rows.values[choice.arrival].counts[:_SAMPLE])
+    if table.tool or options.gaps or choice.counts is not None or len(gaps) < _FEWEST_STEPS:
+        return
+    step = np.median(gaps)
+    if step <= 0 or np.mean(gaps == step) < _EVEN:
+        return
+    others = [at for at in range(len(table.headers)) if at not in choice.taken]
+    is_only_figure = len(others) == 1 and choice.service is None and choice.finish is None
+    likely = [at for at in others if is_only_figure or is_like_a_count(table.headers[at])]
+    for at, cells in table.sample(likely).items() if likely else ():
+        numbers = as_text(cells).str.replace(",", "").cast(pl.Float64, strict=False)
+        is_serial = (numbers.diff() == 1).all()
+        if not numbers.has_nulls() and (numbers > 1).any() and not is_serial:
+            yield Notice(
+                "counts-as-jobs",
+                f"Each row was read as one job, but the rows are evenly spaced, and "
+                f"{table.label(at)} may count the arrivals of each.",
+                f"If it does, add {opt.count_column(table.headers[at] or at + 1)}.",
+            )
+            return
 
 
 def hidden_rows(rows: Rows) -> Iterator[Notice]:
