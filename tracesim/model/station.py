@@ -17,6 +17,7 @@ from tracesim.model.jobs import JobOptions, RandomOptions
 from tracesim.model.parameters import Kind, Parameter, option_name, parameters_of, simple
 from tracesim.model.words import advice, meant_by
 from tracesim.notices import keyword_of, opt, worded
+from tracesim.text import values
 
 if TYPE_CHECKING:
     from tracesim.variates.distributions import Distribution
@@ -31,7 +32,7 @@ _DATA_FILE = re.compile(r"(?<=file=)[^,]+|^[^=]+\.[A-Za-z]+$")
 
 def _service(given: Any, where: str) -> Any:
     if isinstance(size := kinds.time_or_distribution().read(given, where), float):
-        size = f"det:mean={size!r}"
+        size = f"det:mean={size!r}{'s' * values.has_unit(given)}"
     return kinds.DISTRIBUTION.read(size, where)
 
 

@@ -83,6 +83,13 @@ def duration(
     return number(value, where, positive=positive, endless=endless)
 
 
+def has_unit(time: object) -> bool:
+    """Whether a time says that it is a real one, as 4m does and 240 does not."""
+    if isinstance(time, str):
+        return bool(_terms(time.strip()))
+    return hasattr(time, "total_seconds") or _numpy_kind(time) == "m"
+
+
 def optional_positive(value: object, where: str) -> float | None:
     return None if value is None else number(value, where, positive=True)
 

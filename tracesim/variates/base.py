@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 from tracesim.arrays import Floats
 from tracesim.errors import InputError, unknown
-from tracesim.text import values
+from tracesim.text import rates, values
 
 
 class Distribution(ABC):
@@ -24,6 +24,7 @@ class Distribution(ABC):
     step: Fraction | None = None  # every variate is a multiple of this, if it is discrete
     memoryless: bool = False  # it is exponential, under whatever name
     files: tuple[Path, ...] = ()  # that it was read from
+    is_in_seconds: bool = False  # a parameter was given with a unit
 
     def __init__(self, /, **given: Any) -> None:
         self._check_keys(given)
@@ -31,6 +32,8 @@ class Distribution(ABC):
             key: self._read(key, given[key]) for group in self.keys for key in group if key in given
         }
         self._prepare(**self.parameters)
+        has_timed_rate = isinstance(self.parameters.get("rate"), rates.Rate)
+        self.is_in_seconds = has_timed_rate or any(map(values.has_unit, given.values()))
 
     @abstractmethod
     def _prepare(self, *args: Any, **parameters: Any) -> None:
@@ -48,7 +51,9 @@ class Distribution(ABC):
         """This distribution with one key set. A mean replaces a rate, and so on."""
         rivals = next((group for group in self.keys if key in group), ())
         kept = {name: old for name, old in self.parameters.items() if name not in rivals}
-        return type(self)(**kept, **{key: value})
+        changed = type(self)(**kept, **{key: value})
+        changed.is_in_seconds |= self.is_in_seconds
+        return changed
 
     def with_mean(self, mean: float) -> Self:
         """This distribution rescaled."""
@@ -96,7 +101,9 @@ class Distribution(ABC):
         where = f"{self.name}: {key}"
         if key == "k":
             return values.count(value, where, least=1)
-        if key in ("rate", "shape", "cv"):
+        if key == "rate":
+            return rates.rate(value, where, noun="rate", examples="0.35 or 300/h", positive=True)
+        if key in ("shape", "cv"):
             return values.number(value, where, positive=True)
         may_be_zero = key in ("low", "high") or self.name == "det"
         return values.duration(value, where, positive=not may_be_zero)

@@ -1,5 +1,6 @@
 """A distribution of gaps, sizes or other times, from whatever a user gives for one."""
 
+import re
 from collections.abc import Mapping, Sized
 from typing import TypeGuard
 
@@ -46,6 +47,11 @@ def _from_text(text: str) -> Distribution:
             "Pass the object itself, or save values to a file and use empirical:file=sizes.txt.",
         )
     family = FAMILIES.get(name.strip().lower())
+    if family is None and re.match(r"\s*\.?\d", text):
+        raise InputError(
+            f"{quote(text)} does not say how the times vary.",
+            "Write exp:mean=4m for random times of that mean, or det:mean=4m for fixed ones.",
+        )
     if family is None:
         raise unknown("distribution", name, FAMILIES)
     if family is Empirical and rest.startswith("file="):  # a path may hold commas

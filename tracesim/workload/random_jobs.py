@@ -69,8 +69,9 @@ class RandomWorkload(RandomOptions):
 
     @property
     def time_unit(self) -> str | None:
-        """Seconds, where a rate or a price has named a unit."""
-        is_named = any(isinstance(rate, Rate) for rate in (self.arrival_rate, self.service_rate))
+        """Seconds, where a rate, a price or a distribution has named a unit."""
+        rates, times = (self.arrival_rate, self.service_rate), (self.think, self.patience)
+        is_named = any(map(_names_a_unit, (*rates, self.arrival, self.service, *times)))
         return "s" if is_named or "_is_in_seconds" in vars(self) else None
 
     @cached_property
@@ -92,7 +93,9 @@ class RandomWorkload(RandomOptions):
 
         A closed loop has no gaps. There `arrival` only tells about how quickly requests will come.
         """
-        if not self.time_unit and any(isinstance(one.price, Rate) for one in farm.farms):
+        sizes = [station.service for station in getattr(farm, "stations", ())]
+        prices = [one.price for one in farm.farms]
+        if not self.time_unit and any(map(_names_a_unit, (*sizes, *prices))):
             vars(timed := self.replace())["_is_in_seconds"] = True
             return timed.resolved(farm)
         if not (self.arrival_rate or self.service_rate or self.load or self.users):
@@ -219,6 +222,10 @@ def _gap_at_full_load(farm: Farm, mean_size: float) -> Fraction:
     if isinstance(farm, Network) or farm.is_numbered:
         return as_fraction(flows_of(farm, mean_size).load)
     return as_fraction(mean_size) / (farm.servers * farm.slots * as_fraction(farm.speed))
+
+
+def _names_a_unit(value: object) -> bool:
+    return isinstance(value, Rate) or (isinstance(value, Distribution) and value.is_in_seconds)
 
 
 def _rescaled(source: Distribution, mean: Fraction, option: str) -> Distribution:

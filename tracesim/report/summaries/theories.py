@@ -20,7 +20,8 @@ _MOST_LOADS = 6
 
 
 def summarize_theory(theory: Theory) -> Summary:
-    rows = [(metric_label(name, None), figure(x, 7)) for name, x in theory.metrics.items()]
+    unit = theory.workload.time_unit
+    rows = [(metric_label(name, unit), figure(x, 7)) for name, x in theory.metrics.items()]
     tables = [Table("Steady state", ("Metric", "Exact"), rows)] if rows else []
     if theory.stations:
         tables.append(_stations(theory))
@@ -28,7 +29,7 @@ def summarize_theory(theory: Theory) -> Summary:
     known = {name for figures in classes.values() for name in figures}
     main = ("mean_response", "mean_wait", "p_abandon", "p_wait", "throughput")
     if names := [name for name in main if name in known][:4]:
-        headings = ("Class", *(metric_label(name, None) for name in names))
+        headings = ("Class", *(metric_label(name, unit) for name in names))
         lines = [(one, *(figure(classes[one].get(n), 7) for n in names)) for one in classes]
         tables.append(Table("Classes", headings, lines, hint=f"{opt.json} has the other metrics."))
     if (states := theory.state_probabilities) is not None:
@@ -45,17 +46,18 @@ def summarize_theory(theory: Theory) -> Summary:
 def _answer(theory: Theory) -> str:
     if not theory.metrics:
         return f"Theory has no response time for this network. {_bottleneck(theory)}"
-    response = theory.metrics.get("mean_response")
+    response, unit = theory.metrics.get("mean_response"), theory.workload.time_unit
     answer = (
         "The mean response time is not finite, or has no formula."
         if response is None
-        else f"The exact mean response time is {figure(response, 7)}."
+        else f"The exact mean response time is {figure(response, 7)}{' s' * bool(unit)}."
     )
     for name, (_, fate) in FATES.items():
         if share := theory.metrics.get(name):
             answer += f" {100 * share:.4g}% of jobs {fate}, and response times leave them out."
     if theory.workload.users:
-        answer += f" The throughput is {figure(theory.metrics['throughput'], 7)}."
+        throughput = figure(theory.metrics["throughput"], 7)
+        answer += f" The throughput is {throughput}{' a second' * bool(unit)}."
     return joined(answer, _bottleneck(theory) if len(theory.stations) > 1 else "")
 
 
@@ -81,6 +83,7 @@ def _stations(theory: Theory) -> Table:
         "Wait and response are the means of one visit."
         if theory.metrics
         else "They suppose that no job fails.",
+        "Times are in seconds." * bool(theory.workload.time_unit),
         "A caller's load counts the service of its calls, and not their waits." * has_calls,
         "The loads are the most that these users could make."
         * bool(theory.workload.users and not theory.metrics),
@@ -91,6 +94,8 @@ def _stations(theory: Theory) -> Table:
 
 def summarize_theories(sweep: TheorySweep, named: Sequence[Measure], for_page: bool) -> Summary:
     rows, every = sweep.rows, [row.metrics for row in sweep.rows]
+    solved = [row.theory for row in rows if row.theory]
+    unit = solved[0].workload.time_unit
     keys = [*(one.key for one in named or sweep.headlines()), *unserved_shares(every)]
     columns = parameter_columns([row.parameters for row in rows], None, for_page)
     labels, has_only_loads = len(columns), not any(every)
@@ -99,27 +104,26 @@ def summarize_theories(sweep: TheorySweep, named: Sequence[Measure], for_page: b
         for name in list(dict.fromkeys(name for own in loads for name in own))[:_MOST_LOADS]:
             columns[f"Load of {name}"] = [figure(own.get(name, {}).get("load")) for own in loads]
     for key in () if has_only_loads else keys:
-        columns[metric_label(key, None)] = [figure(row.exact(key), 7) for row in rows]
+        columns[metric_label(key, unit)] = [figure(row.exact(key), 7) for row in rows]
 
     hint = f"{opt.metric} shows another metric, and {opt.table} has them all."
     table = Table.of("Loads" if has_only_loads else "Steady states", columns, labels, hint=hint)
 
-    solved = [row.theory for row in rows if row.theory]
     varied = set(rows[0].parameters)
     if len({one.workload.arrival for one in solved}) > 1:
         varied.add("arrival")
     formulas = "; ".join(list(dict.fromkeys(one.name or "none" for one in solved))[:_MOST_FORMULAS])
     model = lines_of_theory(solved[0].farm, solved[0].workload, varied)
-    answer = joined(_extremes(rows, keys[0], for_page), left_out(every))
+    answer = joined(_extremes(rows, keys[0], unit, for_page), left_out(every))
     return Summary("Theory", answer, [*model, ("Formula", formulas)], [table])
 
 
-def _extremes(rows: Sequence[TheoryRow], key: str, for_page: bool) -> str:
+def _extremes(rows: Sequence[TheoryRow], key: str, unit: str | None, for_page: bool) -> str:
     def told(row: TheoryRow) -> str:
         name = setting_in_words(row.parameters, None) if for_page else setting_name(row.parameters)
         return f"{figure(row.exact(key), 7)} {'with' if for_page else 'at'} {name}"
 
-    label = metric_label(key, None)
+    label = metric_label(key, unit)
     known = [row for row in rows if not math.isnan(row.exact(key))]
     if not known:
         return f"{label} has no formula in any setting."
