@@ -13,7 +13,6 @@ WORDS = {
     "cold-start": "setup",
     "concurrency": "slots",
     "min-instances": "always-on",
-    "timeout": "patience",
     "p99": "p99_response",
 }
 
@@ -51,6 +50,11 @@ def test_as_a_metric_a_word_is_accepted_or_pointed_to(cli, word):
         ("random --vary servers=1,2", "random has no --vary, which is for sweep, tune"),
         ("random --zebra", "Unknown option '--zebra'.\n"),
         ("tune --require p99<1", "--vary P=VALUES is needed."),
+        ("staff --require p99<1", "--by DT is needed. The length of a period, such as 30m."),
+        ("sweep --vary workers=1,2", "Did you mean servers"),
+        ("sweep --vary zebra=1,2", "network, or a part of one, such as service.mean."),
+        ("sweep --vary service.zebra=1,2", "Choose from: service.cv, service.high"),
+        ("random --service 4m", "Write exp:mean=4m for random times"),
     ],
 )
 def test_other_slips_get_what_helps_and_no_wild_guess(cli, line, message):

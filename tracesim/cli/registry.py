@@ -127,7 +127,9 @@ def _call(command: Command, given: Given, *, spelt_out: bool = False) -> None:
         if option.required and option.name not in given:
             flag = "" if option.positional else f"--{option_name(option.name)} "
             name = command.function.__name__
-            raise InputError(f"{flag}{option.value} is needed.\nSee `tracesim {name} --help`.")
+            raise InputError(
+                f"{flag}{option.value} is needed. {option.help}\n`tracesim {name} -h` has examples."
+            )
     groups = {
         key: {option.name: given[option.name] for option in group if option.name in given}
         for key, group in command.groups.items()

@@ -121,13 +121,18 @@ def unknown_variable(kind: str, written: object, names: Iterable[str]) -> InputE
         )
     parts = [option_name(name) for name in names if _bare(name).endswith(f".{word}")]
     parts.sort(key=lambda name: not name.startswith("service."))  # the likeliest first
-    guess = advice(written, names, option_name)
+    # As an option, workers are a study's threads, which nobody would vary.
+    guess = advice("servers" if word == "workers" else written, names, option_name)
     if parts and word not in _spellings(names):
         guess = f" Did you mean {parts[0]}?"
         guess += f" Or {', '.join(parts[1:])}?" if parts[1:] else ""
+    owner = str(written).lower().replace("-", "_").partition(".")[0]
+    listed = [name for name in names if name.startswith(f"{owner}.")]
+    listed = listed or [name for name in names if "." not in name]
+    more = ", or a part of one, such as service.mean" * ("." not in "".join(listed))
     return InputError(
         f"Unknown {kind} {quote(written)}.{guess}",
-        f"Choose from: {', '.join(map(option_name, names))}.",
+        f"Choose from: {', '.join(map(option_name, listed))}{more}.",
     )
 
 
