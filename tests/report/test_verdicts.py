@@ -127,6 +127,8 @@ def test_a_runs_worst_period_is_told_from_the_worst_on_average(cli):
     text = said(cli(f"replicate {CALLS} --servers 20 --by 1h"))
     assert "of jobs in a run's worst period start within 20 s" in text
     assert "These are of all the runs. Each run's own worst period" in text
+    # The sample's peak is more than 20 servers can do, and its queue lasts into the next hour.
+    assert "Over all the runs, the service level is lowest in the 1 h from 2026-03-02 11" in text
 
 
 @pytest.mark.parametrize(
@@ -163,3 +165,59 @@ def test_settings_are_starred_only_if_that_sets_some_apart():
     assert headings({"servers": [1, 2, 3]})[:3] == ["Servers", "Qualifies", "Mean wait"]
     assert "Unbeaten" not in headings({"servers": [1, 2, 3]})
     assert "Unbeaten" in headings({"servers": [1, 2, 3], "delayed_off": [0, 9]})
+
+
+# By Erlang C, 1 job in 3 waits for 2 servers at a load of 1. At a load of 2, 4 in 9 wait for
+# 3 servers, and 4 in 23 for 4.
+@pytest.mark.parametrize(
+    ("servers", "ending"),
+    [("2:5", "the best that qualifies is 4 servers."), ("2:3", "no setting qualifies.")],
+)
+def test_tune_answers_for_the_heaviest_demand_too(servers, ending):
+    vary = {"servers": servers, "arrival_rate": [1, 2]}
+    tuning = ts.tune(queue="M/M/2", vary=vary, require="p_wait<=0.39", jobs=3000, replications=5)
+    assert tuning.best.parameters == {"servers": 2, "arrival_rate": 1}
+    assert ending in summarize(tuning).answer
+
+
+def test_tunes_advice_names_the_traffic_that_it_is_for(cli):
+    line = "tune traces/day.csv --traffic 1.5 --vary servers=30,31 --require mean_wait<=1 -n 2"
+    assert "Use 30 servers for 1.5 times the traffic." in said(cli(line))
+
+
+@pytest.mark.parametrize(
+    ("model", "unit"),
+    [
+        ({"queue": "M/M/1", "arrival_rate": "10/h", "service_rate": "20/h"}, " s"),
+        ({"queue": "M/M/1", "arrival": "exp:rate=10/h", "service": "exp:rate=20/h"}, " s"),
+        ({"queue": "M/M/1", "load": 0.5, "service": "exp:mean=3m"}, " s"),
+        ({"network": {"desk": {"service": "exp:mean=3m"}}, "load": 0.5}, " s"),
+        ({"network": {"walk": {"service": "6m", "servers": "inf"}}, "arrival_rate": 1}, " s"),
+        ({"queue": "M/M/1", "load": 0.5, "service": "exp:mean=180"}, ""),
+    ],
+)
+def test_an_answer_has_a_unit_if_the_model_names_one(model, unit):
+    answer = summarize(ts.theory(**model)).answer
+    assert answer == f"The exact mean response time is 360.0000{unit}."  # 1 / (20 - 10) hours
+
+
+@pytest.mark.parametrize(("confidence", "is_missed"), [(0.5, True), (0.9999, False)])
+def test_a_verdict_says_when_theory_is_outside_the_interval(confidence, is_missed):
+    short = {"queue": "M/M/1", "load": 0.5, "jobs": 300, "confidence": confidence}
+    studies = [ts.replicate(**short, replications=5, seed=seed) for seed in range(6)]
+    means = [study.metrics["mean_response"] for study in studies]
+    misses = [not mean.low <= 2 <= mean.high for mean in means]
+    assert ["outside the interval" in summarize(study).answer for study in studies] == misses
+    assert any(misses) == is_missed
+
+
+def test_a_rotas_page_has_its_figure_first_and_no_closed_periods(cli):
+    starts = [f"2026-03-0{day} {hour:02}:00" for day in range(2, 7) for hour in range(8, 20)]
+    Path("week.csv").write_text("start,calls\n" + "".join(f"{one},60\n" for one in starts))
+    jobs = "week.csv --count-column calls --service det:mean=10 --patience 60"
+    said(cli(f"staff {jobs} --by 1h --require mean_wait<=30 -n 5 --report rota.html"))
+    page = Path("rota.html").read_text(encoding="utf-8")
+    assert page.index("<h2>Figures") < page.index("<h2>The rota")
+    assert "2026-03-03 19:00" in page
+    assert "2026-03-03 20:00" not in page
+    assert "Its last entry holds until it starts again" in page

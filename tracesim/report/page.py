@@ -25,6 +25,7 @@ from tracesim.study.questions.theories import TheorySweep
 from tracesim.version import __version__
 
 _FIGURE_WIDTH = 5.4  # inches: narrow enough for the letters to be read on a phone
+_MOST_ROWS_FIRST = 50  # a longer table would bury the figures, so it follows them
 
 
 class _Picture(NamedTuple):
@@ -73,6 +74,8 @@ def fill_report(
         summary=summary,
         warnings=[bare(plainly(text, unit, for_page=True)) for text in warnings],
         explains_setups=isinstance(result, FarmResult),
+        short_tables=[one for one in summary.tables if len(one.rows) <= _MOST_ROWS_FIRST],
+        long_tables=[one for one in summary.tables if len(one.rows) > _MOST_ROWS_FIRST],
         pictures=pictures,
         details=metric_tables(result),
         meanings={

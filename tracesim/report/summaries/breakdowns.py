@@ -111,6 +111,17 @@ def worst_period(
     return joined(*sentences)
 
 
+def lowest_service_level(periods: Sequence[Period], time_unit: str | None) -> str:
+    """Over all the runs, which is how a rota is judged."""
+    if len(periods) < 2 or (at := _worst_places(periods, "mean_wait").get("service_level")) is None:
+        return ""
+    length = period_length(periods)
+    (start,) = period_starts([periods[at]], length, time_unit)
+    value = amount("service_level", periods[at].metrics["service_level"], time_unit)
+    when = f"the {exact_time(length, time_unit)} from {start}"
+    return f"Over all the runs, the service level is lowest in {when}, at {value}."
+
+
 def judged_by(named: Sequence[str], measured: Collection[str] = ()) -> str:
     """The metric that makes a period the worst: the first that was asked for and periods have."""
     asked = (*_named_in(named, WORST), *_named_in(named, ""))

@@ -17,6 +17,7 @@ from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.staffing.goals import applies
 from tracesim.study.staffing.results import StaffedPeriod, Staffing
 from tracesim.text.moments import on_the_clock
+from tracesim.workload.counts import CountedTrace
 
 _MOST_ROWS, _MOST_ON_A_PAGE = 50, 400
 _WEAKEST = 10  # periods, that are listed of more than that
@@ -135,7 +136,8 @@ def _periods(result: Staffing, keys: Sequence[str], cells: Cells) -> Table:
         gaps = (_shortfall(result, at, one) for one in result.conditions)
         return not result.periods[at].meets, max(gaps)
 
-    ranked = sorted(range(len(result.periods)), key=weakness, reverse=True)
+    opened = [at for at, one in enumerate(result.periods) if one.arrivals or one.servers]
+    ranked, closed = sorted(opened, key=weakness, reverse=True), len(result.periods) - len(opened)
     is_cut = len(ranked) > (_MOST_ON_A_PAGE if cells.for_page else _MOST_ROWS)
     places = sorted(ranked[:_WEAKEST] if is_cut else ranked)
     periods, day = [result.periods[at] for at in places], _only_day(result)
@@ -157,14 +159,27 @@ def _periods(result: Staffing, keys: Sequence[str], cells: Cells) -> Table:
         columns["Meets"] = ["yes" if one.meets else "no" for one in periods]
     note = joined(
         f"These are the {len(places)} weakest of {len(ranked):,} periods." * is_cut,
+        "Periods with no arrivals and no servers are left out." * bool(closed),
         "A job counts in the period in which it arrives.",
         margin_note(result),
         "The rota has no shifts or breaks.",
+        _never_closing(result),
     )
     hint = f"{opt.table} writes every period for a rostering tool, and {opt.rota} the schedule."
 
     title = f"The rota{f' for {day}' * bool(day)}" if not is_cut else "The weakest periods"
     return Table.of(title, columns, 1, places.index(ranked[0]), note, hint)
+
+
+def _never_closing(result: Staffing) -> str:
+    cycle = result.farm.schedule and result.farm.schedule.period
+    if not (cycle and result.periods[-1].servers and result.load.lengths.sum() < cycle):
+        return ""
+    is_counted = isinstance(result.workload, CountedTrace)
+    return (
+        "Its last entry holds until it starts again, so that the queue is served, and its hours "
+        "leave that out." + " To close, end the counts with a row of 0." * is_counted
+    )
 
 
 def _by_day(result: Staffing) -> list[Table]:

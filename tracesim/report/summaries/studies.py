@@ -10,6 +10,7 @@ from tracesim.report.summaries.breakdowns import (
     class_tables,
     class_tables_of,
     judged_by,
+    lowest_service_level,
     period_tables,
     worst_period,
 )
@@ -163,7 +164,10 @@ def _of_a_log(study: Study, named: Sequence[str]) -> str:
     if is_exact:
         worst = worst_period(study.periods, study.farm, unit, named)
     else:
-        worst = sentence(claims.about(one.key) for one in worst_figures(study.row, named))
+        clauses = [claims.about(one.key) for one in worst_figures(study.row, named)]
+        lowest = "" if study.workload.block else lowest_service_level(study.periods, unit)
+        worst = f"{lowest} By chance, single runs do worse: " * bool(lowest)
+        worst += uncapitalized(sentence(clauses)) if lowest else sentence(clauses)
     verdict = replay_verdict(study, figures, worst, named)
     more = [said for key in named if (said := claims.about(key))[1:] not in verdict]
     return joined(sentence(more), verdict, margins_in_words(study), heed(study.warnings))
@@ -181,9 +185,20 @@ def _estimates(study: Study, named: Sequence[Measure], cells: Cells) -> str:
         answers.append(f"{cells.heading(one.key)}: {estimate}.")
         if (exact := one.exact(study.row)) is not None:
             answers.append(f"Theory gives {cells(one.key, exact)}.")
+            if one.of(study.row).half_width > 0 and _inside(one.of(study.row), exact) == "no":
+                answers.append(_missed(study))
     rest = "The times are those of the requests that got an answer." * (not study.row.is_stormy)
     rest = rest if failures else left_out([study.metrics])
     return joined(*answers, rest, remarks(study, said=[one.key for one in shown]))
+
+
+def _missed(study: Study) -> str:
+    if study.warnings:  # which are a likelier cause than chance
+        return "That is outside the interval."
+    return (
+        f"That is outside the interval, as happens by chance {level(1 - study.confidence)} of the "
+        "time. If other seeds miss too, make the runs longer."
+    )
 
 
 def _with_headlines(

@@ -33,6 +33,7 @@ from tracesim.study.replications.rows import Row
 _MOST_ROWS = 15
 _MOST_STARRED = 0.8  # of the rows, beyond which a star says nothing
 _NEIGHBOURS = 3  # steps to each side, in one parameter at a time
+_DEMANDS = ("traffic", "load", "arrival_rate")  # which are met, and not chosen
 _IN_THE_BILL = ("server_time", "cost", "hourly_cost")
 
 
@@ -65,6 +66,7 @@ class _Verdict:
             body,
             remarks(tuning, said=[one.key for one in _figures(tuning)]),
             self._most_users(),
+            self._under_most_demand(),
             margins_in_words(tuning),
             waits_left_in(tuning.warnings),
             heed(tuning.warnings),
@@ -78,6 +80,25 @@ class _Verdict:
         rows = (row for row, passes in zip(tuning.rows, tuning.qualifies, strict=True) if passes)
         most = max(rows, key=lambda row: row.workload.options.users or 0)
         return "" if most is best else f"The most that qualify are {self._name(most)}."
+
+    def _under_most_demand(self) -> str:
+        """The lightest demand wins, though one who varies it wants to know about the heaviest."""
+        tuning, best = self._tuning, self._tuning.best
+        demand = next((name for name in _DEMANDS if best and name in best.parameters), None)
+        if not (best and demand and len(best.parameters) > 1):
+            return ""
+        most = _in_order(row.parameters[demand] for row in tuning.rows)[-1]
+        if most == best.parameters[demand]:
+            return ""
+        passed = (row for row, passes in zip(tuning.rows, tuning.qualifies, strict=True) if passes)
+        rows = [row for row in passed if row.parameters[demand] == most]
+        heaviest = f"With {setting_in_words({demand: most}, self._unit)}"
+        if not rows:
+            return f"{heaviest}, no setting qualifies."
+        if cost := tuning.cost:
+            rows.sort(key=lambda row: cost.of(row).mean, reverse=tuning.maximizes)
+        rest = {name: value for name, value in rows[0].parameters.items() if name != demand}
+        return f"{heaviest}, the best that qualifies is {setting_in_words(rest, self._unit)}."
 
     def _choice(self, best: Row) -> str:
         tuning, again = self._tuning, self._tuning.confirmation
@@ -111,7 +132,10 @@ class _Verdict:
             proviso = f" only if {percent(share)} of the jobs may go unserved"
         is_sure = not (doubt or waits_left_in(tuning.warnings))
         verb = "Allow" if list(row.parameters) == ["users"] else "Use"
-        advice = f"{verb if is_sure else 'Try'} {self._name(row)}{proviso}."
+        traffic, growth = getattr(row.workload.options, "traffic", 1), ""
+        if traffic != 1 and "traffic" not in row.parameters:
+            growth = f" for {setting_in_words({'traffic': traffic}, self._unit)}"
+        advice = f"{verb if is_sure else 'Try'} {self._name(row)}{growth}{proviso}."
         return joined(advice, doubt, self._achieved(row))
 
     def _no_choice(self, for_page: bool) -> str:
