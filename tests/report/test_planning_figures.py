@@ -219,3 +219,10 @@ def test_a_points_label_names_each_of_its_values():
     tuning = ts.tune(FIVE, setup=2, vary=vary, require="mean_wait<=9", minimize="server_time")
     labels = [text.get_text() for text in ts.plot(tuning).axes[-1].texts]
     assert labels[0] == "1 server, no keep-alive"
+
+
+def test_unlimited_servers_are_drawn_as_those_that_were_on(morning):
+    rota = {"schedule": "09:00=2,10:30=1", "by": "1h"}
+    figure = ts.plot(ts.compare(morning, **rota, baseline={"schedule": "none", "servers": "inf"}))
+    servers = next(axes for axes in figure.axes if axes.get_ylabel() == "Servers")
+    assert servers.get_ylim()[1] < 10

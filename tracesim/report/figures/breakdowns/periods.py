@@ -104,7 +104,7 @@ def _draw_servers(
         servers = _values(one, "server_time")[0] / np.diff(times)
         if farm and farm.schedule:
             times, servers = rota(farm, workload.clock, workload.start, times[-1])
-        elif farm and not farm.controller and farm.delayed_off == np.inf and not farm.setup:
+        elif farm and farm.is_fixed and not farm.is_unlimited:
             servers[:] = farm.servers
         draw_steps(axes, times, servers, color=one.colour if series[1:] else INK, lw=1.2)
     from_zero(axes)
