@@ -13,7 +13,8 @@ from tracesim.formulas.queue import Unsolved
 from tracesim.keywords import ModelKeywords
 from tracesim.model import Farm
 from tracesim.study.choices import scenarios
-from tracesim.study.choices.parameters import Assignments, read_vary, starting_options
+from tracesim.study.choices.assignments import Assignments, read_vary
+from tracesim.study.choices.parameters import starting_options
 
 if TYPE_CHECKING:
     from tracesim.study.questions.theories import TheorySweep

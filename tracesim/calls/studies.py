@@ -10,13 +10,9 @@ from tracesim.engine.setting import Workload
 from tracesim.keywords import ModelKeywords, StudyKeywords
 from tracesim.model import Farm
 from tracesim.notices import opt
+from tracesim.study.choices.assignments import Assignments, read_vary
 from tracesim.study.choices.conditions import Measure
-from tracesim.study.choices.parameters import (
-    Assignments,
-    Value,
-    read_vary,
-    starting_options,
-)
+from tracesim.study.choices.parameters import Value, starting_options
 from tracesim.study.questions import replication, tuning, warmups
 from tracesim.study.replications.options import StudyOptions
 

@@ -15,7 +15,8 @@ from tracesim.text import values
 from tracesim.text.columns import Lines, parse_numbers, plain_numbers, read_lines
 from tracesim.text.decoding import explaining_failures
 from tracesim.times.ticks import Ticks
-from tracesim.workload.trace import Source, Trace
+from tracesim.workload.source import Source
+from tracesim.workload.trace import Trace
 
 PARA_LINES = ("servers", "setup", "delayed-off")
 _DATE_OR_CLOCK = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/])\w+\1[0-9]|^[0-9]+\.[0-9]{1,2}\.[0-9]{4}")

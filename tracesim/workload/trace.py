@@ -3,10 +3,8 @@
 import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -18,7 +16,7 @@ from tracesim.errors import InputError
 from tracesim.model import Farm
 from tracesim.model.jobs import ReplayOptions, no_arrivals, overridden
 from tracesim.model.parameters import simple
-from tracesim.notices import Notice, opt
+from tracesim.notices import opt
 from tracesim.text import values
 from tracesim.times.clock import Clock
 from tracesim.times.columns import as_times, clock_of, is_column
@@ -29,27 +27,12 @@ from tracesim.variates.streams import Purpose, Rng, Sampler, own_stream
 from tracesim.workload import variations
 from tracesim.workload.blocks import BLOCK_SIZE, Block, JobStream, Scaler
 from tracesim.workload.columns import Column, as_users, length_of
-from tracesim.workload.logged import RESPONSES, WAITS, LoggedPool, logged_metrics
+from tracesim.workload.logged import RESPONSES, WAITS, logged_metrics
+from tracesim.workload.source import Source
 from tracesim.workload.traits import Labels, Rows, Traits
 
 if TYPE_CHECKING:
     from tracesim.keywords import ReplayKeywords
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a trace came from, and what was done to read it."""
-
-    name: str = ""
-    files: tuple[Path, ...] = ()  # no output may replace these
-    time_unit: str | None = None  # "s" where the times are known to be seconds
-    reading: tuple[str, ...] = ()  # sentences for the summary: rows, columns, span
-    warnings: tuple[Notice, ...] = ()  # rows skipped or sorted, units inferred
-    is_log: bool = False
-    clock: Clock | None = None  # where the arrivals were dates
-    has_bare_sizes: bool = False  # numbers that the log gives no unit
-    users: str | None = None  # the column of a load test's users, or "" where it has none
-    pool: LoggedPool | None = None  # that wrote the log, where its waits were taken out
 
 
 class Trace:

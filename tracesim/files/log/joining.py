@@ -20,7 +20,8 @@ from tracesim.times.clock import Clock
 from tracesim.times.ticks import Ticks
 from tracesim.times.zones import clock_in, clock_shown_by
 from tracesim.workload.counts import CountedTrace
-from tracesim.workload.trace import Source, Trace, running_total
+from tracesim.workload.source import Source
+from tracesim.workload.trace import Trace, running_total
 
 _MOST_WARNINGS = 12
 _ZERO_SIZES = Notice(

@@ -27,8 +27,8 @@ from tracesim.report.words.settings import is_long, listed, parameter_columns, s
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.tuning import Tuning
 from tracesim.study.questions.verdicts import unserved
-from tracesim.study.replications.interval_warnings import UNTRUSTED
 from tracesim.study.replications.rows import Row
+from tracesim.study.warnings.intervals import UNTRUSTED
 
 _MOST_ROWS = 15
 _MOST_STARRED = 0.8  # of the rows, beyond which a star says nothing

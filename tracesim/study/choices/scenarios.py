@@ -19,7 +19,7 @@ from tracesim.model.jobs import RandomOptions, ReplayOptions, no_arrivals
 from tracesim.model.network import Network, read_network
 from tracesim.model.parameters import option_name, parameters_of
 from tracesim.notices import opt
-from tracesim.study.choices.parameters import read_set
+from tracesim.study.choices.assignments import read_set
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
 

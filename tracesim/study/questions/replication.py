@@ -12,15 +12,16 @@ from tracesim.keywords import StudyKeywords
 from tracesim.model import Farm
 from tracesim.notices import Notice
 from tracesim.stats.intervals import Estimate
+from tracesim.study.choices.assignments import Assignments, read_baseline, read_vary
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.choices.grid import Grid
-from tracesim.study.choices.parameters import Assignments, combinations, read_baseline, read_vary
+from tracesim.study.choices.parameters import combinations
 from tracesim.study.questions.results import StudyResult, study_fields
 from tracesim.study.replications.experiment import Experiment
 from tracesim.study.replications.options import StudyOptions
 from tracesim.study.replications.outcomes import Samples
 from tracesim.study.replications.rows import Row, row_table
-from tracesim.study.replications.starts import cold_start
+from tracesim.study.warnings.starts import cold_start
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -36,10 +36,10 @@ from tracesim.model.network import Network
 from tracesim.model.schedule import DAY
 from tracesim.notices import Notice, opt
 from tracesim.study.questions.results import FarmResult
-from tracesim.study.replications.client_warnings import storm_warnings
-from tracesim.study.replications.model_warnings import busiest_station, model_warnings
 from tracesim.study.replications.options import warmup_option
-from tracesim.study.replications.starts import cold_start
+from tracesim.study.warnings.clients import storm_warnings
+from tracesim.study.warnings.models import busiest_station, model_warnings
+from tracesim.study.warnings.starts import cold_start
 from tracesim.study.workers.runners import Progress, in_phase
 from tracesim.text import values
 from tracesim.workload.trace import Trace

@@ -13,15 +13,10 @@ from tracesim.errors import InputError
 from tracesim.keywords import StudyKeywords
 from tracesim.model import Farm
 from tracesim.notices import Notice, opt
+from tracesim.study.choices.assignments import Assignments, read_baseline, read_vary
 from tracesim.study.choices.conditions import Condition, Measure
 from tracesim.study.choices.grid import Grid
-from tracesim.study.choices.parameters import (
-    FARM_PARAMETERS,
-    Assignments,
-    combinations,
-    read_baseline,
-    read_vary,
-)
+from tracesim.study.choices.parameters import FARM_PARAMETERS, combinations
 from tracesim.study.choices.sizing import shortlist
 from tracesim.study.questions.replication import Sweep, start_warnings
 from tracesim.study.questions.results import study_fields

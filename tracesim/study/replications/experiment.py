@@ -15,7 +15,11 @@ from tracesim.stats.intervals import replications_needed
 from tracesim.study.replications import lengths
 from tracesim.study.replications.checks import check_study, most_replications
 from tracesim.study.replications.estimation import Estimation
-from tracesim.study.replications.interval_warnings import (
+from tracesim.study.replications.options import MOST_FOR_PRECISION, Aim, StudyOptions
+from tracesim.study.replications.outcomes import Outcomes
+from tracesim.study.replications.pilots import FIRST_PILOT, Transient, split_pilots
+from tracesim.study.replications.tasks import Plan, split_replications
+from tracesim.study.warnings.intervals import (
     REPLAY_IS_EXACT,
     in_some,
     interval_warnings,
@@ -23,11 +27,7 @@ from tracesim.study.replications.interval_warnings import (
     precision_not_reached,
     unfinished_runs,
 )
-from tracesim.study.replications.model_warnings import model_warnings
-from tracesim.study.replications.options import MOST_FOR_PRECISION, Aim, StudyOptions
-from tracesim.study.replications.outcomes import Outcomes
-from tracesim.study.replications.pilots import FIRST_PILOT, Transient, split_pilots
-from tracesim.study.replications.tasks import Plan, split_replications
+from tracesim.study.warnings.models import model_warnings
 from tracesim.study.workers.placement import open_runner
 from tracesim.study.workers.runners import Runner, in_phase
 from tracesim.workload.random_jobs import DEFAULT_END

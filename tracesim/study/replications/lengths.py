@@ -7,9 +7,9 @@ from tracesim.engine.setting import Setting
 from tracesim.metrics import METRICS, TOTALS, WORST, split_scope
 from tracesim.notices import opt
 from tracesim.stats.rare import clumps_unseen
-from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.estimation import Estimation
 from tracesim.study.replications.options import Aim, StudyOptions
+from tracesim.study.warnings.clients import storm_warnings
 from tracesim.workload.random_jobs import RandomWorkload
 
 # What one run is worth, in independent jobs: see `Estimation.effective_size`.

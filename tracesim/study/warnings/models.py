@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence, Sized
 from tracesim.engine.setting import Setting
 from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
-from tracesim.study.replications.client_warnings import idle_options, open_loop_warnings
+from tracesim.study.warnings.clients import idle_options, open_loop_warnings
 from tracesim.text.rates import Rate
 from tracesim.workload.trace import Trace
 

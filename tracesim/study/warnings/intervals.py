@@ -8,10 +8,10 @@ from tracesim.engine.setting import Setting
 from tracesim.model import PREEMPTIVE
 from tracesim.notices import Notice, opt, term
 from tracesim.study.replications import lengths
-from tracesim.study.replications.client_warnings import storm_warnings
 from tracesim.study.replications.estimation import Estimation
-from tracesim.study.replications.model_warnings import some_of
 from tracesim.study.replications.options import Aim
+from tracesim.study.warnings.clients import storm_warnings
+from tracesim.study.warnings.models import some_of
 from tracesim.variates.base import Distribution
 from tracesim.workload.random_jobs import RandomWorkload
 from tracesim.workload.trace import Trace
