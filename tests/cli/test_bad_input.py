@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import tracesim as ts
 from tracesim import limits
-from tracesim.study.choices.conditions import Condition
 from tracesim.study.choices.assignments import read_vary
+from tracesim.study.choices.conditions import Condition
 from tracesim.study.choices.parameters import changed, combinations
 
 pytestmark = pytest.mark.usefixtures("flags")

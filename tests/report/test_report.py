@@ -10,7 +10,7 @@ import pytest
 import tracesim as ts
 from tracesim.metrics import METRICS
 from tracesim.model import DISCIPLINES
-from tracesim.report.summaries.metric_tables import metric_tables
+from tracesim.report.parts.metric_tables import metric_tables
 from tracesim.report.words.settings import DISCIPLINE_WORDS
 
 FOUR_AT_ONCE = ts.Trace([0, 0, 0, 0], [2, 2, 2, 2])

@@ -10,8 +10,8 @@ from report.reading import assert_legible, drawn, steps, words
 
 import tracesim as ts
 from tracesim.report.figures.routed.layers import Edge, lay_out
+from tracesim.report.parts.metric_tables import metric_tables
 from tracesim.report.summaries import summarize
-from tracesim.report.summaries.metric_tables import metric_tables
 
 FIVE = "arrival,duration,db,user\n0,9,3,a\n1,2,3,b\n4,2,,b\n5,1,2,a\n10,3,1,b\n"
 TIERS = {"web": {"servers": 2, "calls": ["db"]}, "db": {"service-column": "db"}}

@@ -13,8 +13,8 @@ from tracesim.metrics import METRICS
 from tracesim.notices import in_words
 from tracesim.report.figures.canvas.sheet import Drawing, framed, house_style, save
 from tracesim.report.figures.choice import catalogue
+from tracesim.report.parts.metric_tables import metric_tables
 from tracesim.report.summaries import summarize
-from tracesim.report.summaries.metric_tables import metric_tables
 from tracesim.report.views import Metrics
 from tracesim.report.words.goals import plainly
 from tracesim.report.words.passing_on import command_without_folders, folder_remover

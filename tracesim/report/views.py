@@ -28,8 +28,10 @@ VIEWS = {
     "Batch": View("runs:summarize_batch"),
     "Row": View("studies:summarize_row"),
     "Study": View("studies:summarize_study", "studies.replications:study_figures"),
-    "Comparison": View("studies:summarize_comparison", "studies.replications:comparison_figures"),
-    "Warmup": View("studies:summarize_warmup", "studies.transients:warmup_figures"),
+    "Comparison": View(
+        "comparisons:summarize_comparison", "studies.replications:comparison_figures"
+    ),
+    "Warmup": View("warmups:summarize_warmup", "studies.transients:warmup_figures"),
     "Sweep": View("sweeps:summarize_sweep", "studies.sweeps:sweep_figures"),
     "Tuning": View("tunings:summarize_tuning", "studies.sweeps:sweep_figures"),
     "Staffing": View("rotas:summarize_staffing", "breakdowns.rotas:staffing_figures"),

@@ -10,8 +10,8 @@ from tracesim.busloop import BusRun, BusStudy
 from tracesim.report.figures.canvas.palette import BLUE, GREY, INK, LINES, ORANGE, RAMP
 from tracesim.report.figures.canvas.scales import Amounts, from_zero, label
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
+from tracesim.report.parts.margins import level
 from tracesim.report.summaries.buses import LABELS
-from tracesim.report.summaries.margins import level
 
 _MOST_LINES = 50  # laps of all buses, in axes as wide as the figure
 _MOST_BUSES = 100

@@ -7,7 +7,7 @@ from tracesim.notices import opt
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing
 from tracesim.report.figures.routed.catalogue import with_routing
 from tracesim.report.figures.runs.responses import draw_logged
-from tracesim.report.summaries.logged import log_behind, predictions
+from tracesim.report.parts.logged import log_behind, predictions
 from tracesim.report.views import Metrics, call, view_of
 from tracesim.study.choices.conditions import Measure
 from tracesim.study.questions.results import FarmResult

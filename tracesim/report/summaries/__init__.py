@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from tracesim.report import views
-from tracesim.report.summaries.logged import log_behind, logged_table
-from tracesim.report.summaries.stations import station_tables
+from tracesim.report.parts.logged import log_behind, logged_table
+from tracesim.report.parts.stations import station_tables
 from tracesim.report.summary import Summary
 from tracesim.report.words.quantities import Cells
 from tracesim.study.questions.results import FarmResult

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from tracesim.busloop.holding import equilibrium_headway
 from tracesim.busloop.results import BusRun, BusStudy
 from tracesim.notices import counted, opt
-from tracesim.report.summaries.margins import level
+from tracesim.report.parts.margins import level
 from tracesim.report.summary import Summary, Table, figure, with_margin
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of

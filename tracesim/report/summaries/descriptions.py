@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from tracesim.engine.listeners.periods import Period
 from tracesim.notices import counted
-from tracesim.report.summaries.breakdowns import period_starts
-from tracesim.report.summaries.model_lines import how_read
+from tracesim.report.parts.breakdowns import period_starts
+from tracesim.report.parts.model_lines import how_read
 from tracesim.report.summary import UNDEFINED, Summary, Table, figure
 from tracesim.report.words.quantities import exact_time, rough_time
 from tracesim.study.questions.description import FEWEST_TO_FIT, Description, Sample

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from tracesim.engine.listeners.periods import Period
 from tracesim.notices import counted, opt
-from tracesim.report.summaries.breakdowns import class_tables, period_starts
-from tracesim.report.summaries.margins import margin_note, margins_in_words
-from tracesim.report.summaries.model_lines import farm_without, model_lines
+from tracesim.report.parts.breakdowns import class_tables, period_starts
+from tracesim.report.parts.margins import margin_note, margins_in_words
+from tracesim.report.parts.model_lines import farm_without, model_lines
 from tracesim.report.summary import UNDEFINED, Summary, Table
 from tracesim.report.words.claims import Claims, heed, joined, sentence, unserved_shares
 from tracesim.report.words.goals import goal_in_words, plainly

@@ -9,16 +9,16 @@ from tracesim.engine.listeners.job_order import Columns
 from tracesim.files.departures import three_decimals
 from tracesim.model.network import Network
 from tracesim.notices import counted, opt
-from tracesim.report.summaries.breakdowns import class_tables, period_tables, worst_period
-from tracesim.report.summaries.logged import (
+from tracesim.report.parts.breakdowns import class_tables, period_tables, worst_period
+from tracesim.report.parts.logged import (
     as_logged,
     is_the_logged_pool,
     log_behind,
     logged_note,
     waits_left_in,
 )
-from tracesim.report.summaries.model_lines import model_lines, shows_power
-from tracesim.report.summaries.remarks import client_metrics, remarks
+from tracesim.report.parts.model_lines import model_lines, shows_power
+from tracesim.report.parts.remarks import client_metrics, remarks
 from tracesim.report.summary import UNDEFINED, Summary, Table, figure
 from tracesim.report.words.claims import (
     FATES,

@@ -7,11 +7,11 @@ from dataclasses import replace
 from tracesim.metrics import HIGHER_IS_BETTER
 from tracesim.notices import opt
 from tracesim.report.cases import cases_of
-from tracesim.report.summaries.breakdowns import class_tables_of
-from tracesim.report.summaries.margins import margin_note
-from tracesim.report.summaries.model_lines import Lines, model_lines, shows_power
-from tracesim.report.summaries.remarks import across_settings
-from tracesim.report.summaries.stations import bottleneck_name
+from tracesim.report.parts.breakdowns import class_tables_of
+from tracesim.report.parts.margins import margin_note
+from tracesim.report.parts.model_lines import Lines, model_lines, shows_power
+from tracesim.report.parts.remarks import across_settings
+from tracesim.report.parts.stations import bottleneck_name
 from tracesim.report.summaries.studies import figures_shown, setting_label, worst_figures
 from tracesim.report.summary import Summary, Table
 from tracesim.report.words.claims import (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from tracesim.formulas import Theory
 from tracesim.model.network import Network
 from tracesim.notices import opt
-from tracesim.report.summaries.model_lines import lines_of_theory
+from tracesim.report.parts.model_lines import lines_of_theory
 from tracesim.report.summary import Summary, Table, figure
 from tracesim.report.words.claims import FATES, extent, joined, left_out, unserved_shares
 from tracesim.report.words.quantities import metric_label

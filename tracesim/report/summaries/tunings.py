@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from tracesim.notices import opt
-from tracesim.report.summaries.breakdowns import class_tables, period_tables
-from tracesim.report.summaries.logged import as_logged, log_behind, waits_left_in
-from tracesim.report.summaries.margins import margin_note, margins_in_words
-from tracesim.report.summaries.remarks import remarks
+from tracesim.report.parts.breakdowns import class_tables, period_tables
+from tracesim.report.parts.logged import as_logged, log_behind, waits_left_in
+from tracesim.report.parts.margins import margin_note, margins_in_words
+from tracesim.report.parts.remarks import remarks
 from tracesim.report.summaries.sweeps import figure_cells, sweep_model
 from tracesim.report.summary import Summary, Table
 from tracesim.report.words.claims import (

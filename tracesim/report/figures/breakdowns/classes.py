@@ -10,7 +10,7 @@ from tracesim.report.figures.canvas.measures import unserved_note
 from tracesim.report.figures.canvas.palette import INK
 from tracesim.report.figures.canvas.scales import Amounts, name_rows
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
-from tracesim.report.summaries.margins import marks_note
+from tracesim.report.parts.margins import marks_note
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of
 from tracesim.study.questions.results import FarmResult

@@ -16,8 +16,8 @@ from tracesim.report.figures.canvas.scales import Amounts, from_zero, label, up_
 from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
 from tracesim.report.figures.canvas.time_axis import time_axis
-from tracesim.report.summaries.breakdowns import period_length
-from tracesim.report.summaries.margins import marks_note
+from tracesim.report.parts.breakdowns import period_length
+from tracesim.report.parts.margins import marks_note
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import amount, exact_time
 from tracesim.study.choices.conditions import Condition

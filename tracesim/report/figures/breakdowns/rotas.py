@@ -14,7 +14,7 @@ from tracesim.report.figures.canvas.scales import Amounts, from_zero, up_to_all
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.figures.canvas.steps import draw_band, draw_steps
 from tracesim.report.figures.canvas.time_axis import time_axis
-from tracesim.report.summaries.margins import marks_note
+from tracesim.report.parts.margins import marks_note
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import exact_time
 from tracesim.study.choices.conditions import Measure

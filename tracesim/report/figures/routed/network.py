@@ -16,7 +16,7 @@ from tracesim.report.figures.canvas.palette import BLUE, GREY, INK, RED, SKY
 from tracesim.report.figures.canvas.sheet import Drawing, blank
 from tracesim.report.figures.routed.layers import ArrowPath, Edge, Layout, lay_out
 from tracesim.report.figures.routed.stations import draw_loads, station_name
-from tracesim.report.summaries.stations import load_text
+from tracesim.report.parts.stations import load_text
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import mean_of, percent, rough_time
 from tracesim.report.words.settings import pool_in_words

@@ -7,7 +7,7 @@ import numpy as np
 from tracesim.report.figures.canvas.measures import measure_axis, measure_name, unserved_note
 from tracesim.report.figures.canvas.palette import BLUE, INK, RED
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
-from tracesim.report.summaries.margins import marks_note
+from tracesim.report.parts.margins import marks_note
 from tracesim.report.words.claims import joined, noun
 from tracesim.report.words.quantities import amount, exact_amount
 from tracesim.report.words.settings import setting_in_brief

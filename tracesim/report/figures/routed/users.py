@@ -12,7 +12,7 @@ from tracesim.report.figures.canvas.measures import draw_targets, measure_axis, 
 from tracesim.report.figures.canvas.palette import GREY, INK, LINES, MARKERS
 from tracesim.report.figures.canvas.scales import from_zero, label
 from tracesim.report.figures.canvas.sheet import Drawing, blank, legible
-from tracesim.report.summaries.margins import marks_note
+from tracesim.report.parts.margins import marks_note
 from tracesim.report.words.claims import has_any, joined
 from tracesim.report.words.settings import setting_in_words
 from tracesim.study.choices.conditions import Measure

@@ -13,7 +13,7 @@ from tracesim.notices import counted
 from tracesim.report.figures.canvas.palette import BLUE, GREEN, INK, LINES, ORANGE, RED
 from tracesim.report.figures.canvas.scales import Amounts, label
 from tracesim.report.figures.canvas.sheet import Drawing, blank
-from tracesim.report.summaries.logged import logged_note, predictions
+from tracesim.report.parts.logged import logged_note, predictions
 from tracesim.report.words.claims import joined, left_out
 from tracesim.report.words.quantities import rough_time
 from tracesim.report.words.settings import pool_in_words

@@ -18,8 +18,9 @@ from tracesim.report.figures.canvas.scales import Amounts, label, say_instead
 from tracesim.report.figures.canvas.sheet import Catalogue, Drawing, blank
 from tracesim.report.figures.runs.single import run_figures, watched_again
 from tracesim.report.figures.steady_states import draw_states, exact_states, overlaid_states
-from tracesim.report.summaries.margins import level
-from tracesim.report.summaries.studies import shared_by_pairs, unasked
+from tracesim.report.parts.margins import level
+from tracesim.report.summaries.comparisons import shared_by_pairs
+from tracesim.report.summaries.studies import unasked
 from tracesim.report.words.claims import joined
 from tracesim.report.words.quantities import Cells, uncapitalized
 from tracesim.report.words.settings import is_long

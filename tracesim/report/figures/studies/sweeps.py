@@ -18,8 +18,8 @@ from tracesim.report.figures.steady_states import overlaid_states
 from tracesim.report.figures.studies.arrangement import Arrangement, Line, fit_wide_range
 from tracesim.report.figures.studies.neighbourhood import mark_beyond, neighbourhood
 from tracesim.report.figures.studies.point_labels import label_points
-from tracesim.report.summaries.margins import marks_note
-from tracesim.report.summaries.model_lines import shows_power
+from tracesim.report.parts.margins import marks_note
+from tracesim.report.parts.model_lines import shows_power
 from tracesim.report.summaries.runs import has_servers_off
 from tracesim.report.summaries.studies import unasked
 from tracesim.report.words.claims import cost_shown, joined

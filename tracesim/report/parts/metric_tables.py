@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from tracesim.formulas import Theory
 from tracesim.metrics import METRICS
-from tracesim.report.summaries.margins import margin_note
-from tracesim.report.summaries.model_lines import shows_power
-from tracesim.report.summaries.remarks import CLIENT_METRICS, client_metrics
+from tracesim.report.parts.margins import margin_note
+from tracesim.report.parts.model_lines import shows_power
+from tracesim.report.parts.remarks import CLIENT_METRICS, client_metrics
 from tracesim.report.summary import Table
 from tracesim.report.words.quantities import Cells
 from tracesim.report.words.settings import is_long, parameter_columns, setting_in_words

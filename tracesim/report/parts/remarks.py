@@ -8,7 +8,7 @@ from tracesim.engine.setting import Setting
 from tracesim.model.jobs import mean_of
 from tracesim.notices import counted
 from tracesim.report.cases import NO_LOAD, Case, cases_of
-from tracesim.report.summaries.stations import about_the_bottleneck, bottleneck_name
+from tracesim.report.parts.stations import about_the_bottleneck, bottleneck_name
 from tracesim.report.summary import UNDEFINED
 from tracesim.report.words.claims import joined, sentence
 from tracesim.report.words.quantities import amount, percent

@@ -1,0 +1,1 @@
+"""The tables, lines and sentences that the summaries of several kinds of result share."""
