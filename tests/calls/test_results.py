@@ -20,6 +20,7 @@ MAKERS = {
     "Comparison": lambda: ts.compare(baseline="setup=0", **SMALL),
     "Sweep": lambda: ts.sweep(vary={"setup": [1, "exp:mean=2"], "capacity": [9, "inf"]}, **SMALL),
     "Tuning": lambda: ts.tune(vary="servers=2:3", require="p99<1", **SMALL),
+    "Staffing": lambda: ts.staff(JOBS, by=20, require="mean_wait<=0"),
     "Row": lambda: ts.sweep(vary="servers=2", baseline="setup=0", **SMALL).rows[0],
     "Warmup": lambda: ts.warmup(**SMALL),
     "Theory": lambda: ts.theory(queue="M/M/2", load=0.5),

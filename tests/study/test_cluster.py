@@ -210,10 +210,11 @@ def test_a_scheduler_that_goes_silent_is_an_error(as_in_the_manual, monkeypatch)
 
 
 def test_logarithms_that_differ_in_the_last_bit_change_only_the_last_digits(monkeypatch):
-    """As they do between processors with and without AVX-512."""
-    here, log = ts.simulate(FARM, JOBS).metrics, np.log
+    """As they do between processors with and without AVX-512, for a generator that uses NumPy's."""
+    jobs = JOBS.replace(rng="python")
+    here, log = ts.simulate(FARM, jobs).metrics, np.log
     monkeypatch.setattr(np, "log", lambda x, out=None: np.nextafter(log(x), 0, out=out))
-    there = ts.simulate(FARM, JOBS).metrics
+    there = ts.simulate(FARM, jobs).metrics
     assert there != here
     assert there == pytest.approx(here, rel=1e-9)
 

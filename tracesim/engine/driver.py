@@ -195,6 +195,8 @@ class Simulation:
             pause = min(until, nextafter(dispatcher.next_stop, -inf), sys.float_info.max)
             done = self._kernel(state, block, pause)
             self._collect()
+            if state.arrived > 2 * self._stream.expected_jobs:  # as a stuck generator makes it
+                self._compile_if_long(4 * state.arrived)
             if not done:
                 self._go_on()
             elif state.upcoming == until == inf:

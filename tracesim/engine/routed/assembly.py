@@ -2,16 +2,16 @@
 
 import math
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 import numpy as np
 
 from tracesim import limits
 from tracesim.arrays import Floats
-from tracesim.engine.kernel.network.clients import THINKING, Users, logged_users
+from tracesim.compiling.compilable import Compilable
+from tracesim.engine.kernel.network.clients import THINKING, Users, logged_users, think_first
 from tracesim.engine.kernel.network.draws import Draws
-from tracesim.engine.kernel.network.rules import think
 from tracesim.engine.kernel.network.state import GIVEN, RoutedStation, Router, Routes
 from tracesim.engine.kernel.removable import NONE
 from tracesim.engine.routed.stations import station_for
@@ -28,6 +28,7 @@ from tracesim.workload.trace import Trace
 
 # What a table of draws is made from: a time, a distribution of times, or stations with chances
 Source: TypeAlias = float | Distribution | tuple[tuple[int, float], ...]
+_SECONDS_A_DRAW = 3e-6  # in plain Python
 _ROWS_IN_ALL_LOGS = 1 << 20  # of the stations
 
 
@@ -41,7 +42,14 @@ def assemble_router(setting: Setting, stream: JobStream, steps: int) -> Router:
     if options.retries == math.inf or (options.retries and not stream.is_trace):
         router.most_stale = float(limits.STALE_ATTEMPTS)
     if options.users:
-        firsts = np.array([think(router, user, 0) for user in range(options.users)])
+        fill = _first_pauses().if_worth(options.users * _SECONDS_A_DRAW) or think_first
+        fill(
+            router.draws,
+            router.think,
+            router.seed_key,
+            options.users,
+            firsts := np.empty(options.users),
+        )
         router.users = Users(THINKING, stream.opens + firsts, np.arange(options.users))
     elif isinstance(jobs, Trace) and jobs.has_users:
         router.users = _users_of(jobs, stream, setting)
@@ -93,6 +101,11 @@ def bare_router(setting: Setting, now: float, steps: int) -> Router:
     router.retries, router.backoff_factor = float(options.retries), options.backoff_factor
     router.most_growth = int(200 / max(math.log(options.backoff_factor), 1e-9))
     return router
+
+
+@cache
+def _first_pauses() -> Compilable:
+    return Compilable(think_first, _draws((0.0,), 1), 0, 0, 0, np.empty(1))
 
 
 @lru_cache(maxsize=8)

@@ -6,9 +6,11 @@ import numpy as np
 
 from tracesim.arrays import Floats, Ints
 from tracesim.engine.kernel.containers import Ranking, ints, set_back, shared
+from tracesim.engine.kernel.network.draws import Draws, scrambled
 from tracesim.engine.kernel.removable import NONE
 
 OPEN, THINKING, LOGGED = range(3)  # arrivals; a closed loop; a closed loop from a log
+_THINK = 1 << 40  # what a key is used for
 _CHECKS = 3  # in a row at which a storm has not eased
 
 
@@ -26,6 +28,16 @@ class Users:
 
     def rewind(self, by: float) -> None:
         set_back(by, self.due.keys)
+
+
+def think(draws: Draws, table: int, seed_key: int, user: int, sent: int) -> float:
+    """The pause of a user who has sent so many requests."""
+    return draws.draw(table, scrambled(seed_key, _THINK + user), sent)
+
+
+def think_first(draws: Draws, table: int, seed_key: int, users: int, pauses: Floats) -> None:
+    for user in range(users):
+        pauses[user] = think(draws, table, seed_key, user, 0)
 
 
 def no_users() -> Users:

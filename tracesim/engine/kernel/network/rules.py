@@ -3,7 +3,7 @@
 from math import inf
 
 from tracesim import limits
-from tracesim.engine.kernel.network.clients import LOGGED, OPEN, THINKING
+from tracesim.engine.kernel.network.clients import LOGGED, OPEN, THINKING, think
 from tracesim.engine.kernel.network.draws import scrambled
 from tracesim.engine.kernel.network.recording import (
     log_event,
@@ -28,7 +28,7 @@ from tracesim.engine.kernel.removable import NONE
 from tracesim.engine.kernel.rules import Offer
 
 _AT_A_STATION, _TIMING_OUT, _MOVING, _RETRYING, _NEW_REQUEST = range(5)
-_THINK, _BACKOFF = 1 << 40, 3 << 40  # what a key is used for
+_BACKOFF = 3 << 40  # what a key is used for
 _MOST_SPINS, _LONGEST_PAUSE = limits.SPINS.most, limits.LARGEST_NUMBER
 _MOST_ATTEMPTS = limits.STORM_ATTEMPTS
 
@@ -174,17 +174,14 @@ def stop_waiting(router: Router, attempt: int, outcome: int) -> None:
     users, user = router.users, visits.user[attempt]
     if users.kind == THINKING:
         users.sent[user] += 1
-        time = router.now + think(router, user, users.sent[user])
+        time = router.now + think(
+            router.draws, router.think, router.seed_key, user, users.sent[user]
+        )
         users.spins[user] = spins_after(router, attempt, time)
         users.due.set(user, time)
     elif users.kind == LOGGED and users.follower[visits.number[attempt]] != NONE:
         users.order[user] = users.follower[visits.number[attempt]]
         users.due.set(user, router.now + users.pause[visits.number[attempt]])
-
-
-def think(router: Router, user: int, sent: int) -> float:
-    key = scrambled(router.seed_key, _THINK + user)
-    return router.draws.draw(router.think, key, sent)
 
 
 def retry(router: Router, failed: int) -> None:
