@@ -23,8 +23,8 @@ from tracesim.cli import commands  # noqa: F401  (importing them registers them)
 from tracesim.cli.config import configured
 from tracesim.cli.registry import COMMANDS
 from tracesim.engine.setting import Setting
-from tracesim.study.choices.conditions import Condition
 from tracesim.study.choices.assignments import read_vary
+from tracesim.study.choices.conditions import Condition
 from tracesim.study.choices.parameters import changed, combinations
 
 ROUNDS = int(os.environ.get("TRACESIM_FUZZ_ROUNDS", "40"))
