@@ -145,6 +145,10 @@ def test_only_what_was_drawn_afresh_is_said_to_confirm_a_choice(cli, options, wo
     assert text.count("confirm") == bool(words)
 
 
+def test_a_margin_that_is_tiny_beside_its_mean_has_one_digit_and_is_rounded_up():
+    assert with_margin(Estimate(15.8608, 15.8567, 15.8649)) == "15.861 ± 0.005"
+
+
 def test_a_difference_that_rounds_to_nothing_has_no_sign():
     assert with_margin(Estimate(-0.2, -13.2, 12.8)) == "0 ± 13"
 

@@ -61,6 +61,9 @@ def with_margin(estimate: Estimate) -> str:
     if not half > 0:
         return figure(int(mean) if mean.is_integer() and abs(mean) < 1e15 else mean)
     decimals = max(0, 1 - math.floor(math.log10(half)))
+    if 0 < decimals <= 8 and abs(mean) * 10**decimals >= 1e5:  # a sixth digit only clutters
+        decimals -= 1
+        half = math.ceil(round(half * 10**decimals, 6)) / 10**decimals
     if estimate.is_lopsided:
         is_small = estimate.high < 1e-3 or decimals > 8
         spec = ".2g" if is_small and half > abs(mean) / 20 else f"z,.{decimals}f"
