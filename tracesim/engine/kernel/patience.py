@@ -112,36 +112,7 @@ class EqualPatience(Deadlines):
 class OwnPatience(Deadlines):
     def __init__(self) -> None:
         super().__init__()
-        self.watched = Heap()
-
-    def soonest(self) -> float:
-        return self.watched.least_key()
-
-    def most_urgent(self) -> int:
-        return self.watched.least()
-
-    def add(self, job: int, now: float, lengths: Sequence[float], at: int) -> float:
-        self.watched.push(job, now + lengths[at])
-        return now + lengths[at]
-
-    def remove(self, job: int) -> None:
-        self.watched.remove(job)
-
-    def reserve(self, rows: int) -> None:
-        super().reserve(rows)
-        self.watched.reserve(rows)
-
-    def rewind(self, by: float) -> None:
-        super().rewind(by)
-        self.watched.rewind(by)
-
-
-class PatienceInTurn(Deadlines):
-    """Jobs that give up together go by `turn`, which matters where others wait for them."""
-
-    def __init__(self, turn: "array[int]") -> None:
-        super().__init__()
-        self.watched = Tournament(turn)
+        self.watched: Heap | Tournament = Heap()
 
     def soonest(self) -> float:
         return self.watched.least_key()
@@ -163,3 +134,11 @@ class PatienceInTurn(Deadlines):
     def rewind(self, by: float) -> None:
         super().rewind(by)
         set_back(by, self.watched.keys)
+
+
+class PatienceInTurn(OwnPatience):
+    """Jobs that give up together go by `turn`, which matters where others wait for them."""
+
+    def __init__(self, turn: "array[int]") -> None:
+        super().__init__()
+        self.watched = Tournament(turn)

@@ -3,7 +3,7 @@
 from array import array
 from math import inf
 
-from tracesim.engine.kernel.containers import enlarge, floats, interleave, ints, set_back
+from tracesim.engine.kernel.containers import enlarge, floats, interleave, ints
 
 NONE = -1
 
@@ -58,7 +58,7 @@ class Heap:
     def least_key(self) -> float:
         return self.keys[1]
 
-    def least(self) -> int:
+    def winner(self) -> int:
         return self.items[1]
 
     def push(self, item: int, key: float) -> None:
@@ -92,9 +92,6 @@ class Heap:
         if (more := items + 2 - len(self.keys)) > 0:
             self.keys += floats(more)
             self.items += ints(more)
-
-    def rewind(self, by: float) -> None:
-        set_back(by, self.keys)
 
 
 class Heaps:

@@ -24,7 +24,7 @@ from tracesim.engine.listeners.timeline import (
 )
 from tracesim.engine.measures import Measures, in_order
 from tracesim.engine.runs import simulation_for
-from tracesim.engine.setting import Setting, Workload
+from tracesim.engine.setting import Setting
 from tracesim.engine.supply import jobs_for_a_lone_run
 from tracesim.engine.warmup import as_arrivals
 from tracesim.errors import InputError
@@ -44,6 +44,7 @@ from tracesim.study.workers.runners import Progress, in_phase
 from tracesim.text import values
 from tracesim.workload.trace import Trace
 
+_MANY_STATIONS = 50
 _PILOTS = 30
 
 
@@ -124,7 +125,7 @@ def run_once(
     rate = values.optional_positive(observers, opt.observers)
     check_observers((rate or 0) * span)
     watching = [Observers(rate, workload.seed, 0)] if rate else []
-    picture = History(span, jobs, _spans_for(workload)) if history else None
+    picture = History(span, jobs, _spans_for(setting)) if history else None
     periods = None if by is None else Periods(setting, by)
     kept_records = Kept(limits.KEPT_JOBS, "records")
     kept_visits = Kept(limits.KEPT_JOBS, "visits")
@@ -215,8 +216,11 @@ def run_once(
     )
 
 
-def _spans_for(workload: Workload) -> int:
-    """Enough for a figure to show each day's rise and fall."""
+def _spans_for(setting: Setting) -> int:
+    """Enough for a figure to show each day's rise and fall. Each is a look at every station."""
+    if len(setting.farms) > _MANY_STATIONS:
+        return 64
+    workload = setting.workload
     is_long = workload.time_unit == "s" and workload.expected_span > 14 * DAY
     return 8192 if is_long else 1024
 

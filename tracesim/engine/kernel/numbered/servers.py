@@ -6,8 +6,9 @@ import numpy as np
 
 from tracesim.engine.kernel.containers import ints, shared
 from tracesim.engine.kernel.disciplines.jobs import NO_JOB
+from tracesim.engine.kernel.pools.controlled import Controlled
 from tracesim.engine.kernel.pools.controllers import Controller
-from tracesim.engine.kernel.pools.pool import Pool, Setups
+from tracesim.engine.kernel.pools.pool import Setups
 from tracesim.engine.kernel.pools.slots import OneSlot
 
 OFF, STARTING, ON = range(3)
@@ -50,7 +51,7 @@ class NumberedSlots(OneSlot):
         self.full += (after == self.slots) - (before == self.slots)
 
 
-class Numbered(Pool):
+class Numbered(Controlled):
     """Those with the lowest numbers begin idle."""
 
     slots: NumberedSlots
@@ -59,8 +60,8 @@ class Numbered(Pool):
         self, setups: Setups, slots: NumberedSlots, controller: Controller, idle: int
     ) -> None:
         servers = len(slots.jobs_on)
-        super().__init__(servers, setups, slots, idle, inf)
-        self.controller, self.is_controlled = controller, not isinstance(controller, NoController)
+        super().__init__(servers, setups, slots, controller)
+        self.off, self.is_controlled = servers - idle, not isinstance(controller, NoController)
         self.state = shared(np.where(np.arange(servers) < idle, ON, OFF))
         self.server_of = ints(1 << (servers - 1).bit_length())  # by setup
         setups.reserve(servers)
@@ -96,21 +97,6 @@ class Numbered(Pool):
         self.state[server] = OFF
         self.off += 1
         self.go_off(server)
-
-    def or_sooner(self, time: float) -> float:
-        return min(time, self.controller.next_time)
-
-    def is_deciding(self, now: float) -> bool:
-        return self.controller.next_time == now
-
-    def decide(self, now: float, jobs: int) -> bool:
-        before = self.controller.wanted
-        self.controller.decide(now, jobs, self.servers - self.off - self.setups.size)
-        return self.controller.wanted != before
-
-    def observe(self, since: float, now: float, jobs: int) -> None:
-        self.wanted_time += self.controller.wanted * (now - since)
-        self.controller.observe(since, now, jobs)
 
     def wanted(self) -> float:
         return float(self.controller.wanted) if self.is_controlled else nan
