@@ -158,3 +158,12 @@ def test_a_network_travels_to_other_processes_whole(root):
 def test_a_study_is_long_enough_for_its_slow_jobs_to_end():
     study = ts.replicate(queue="M/M/inf", arrival_rate="300/h", service_rate="20/h")
     assert study.metrics["mean_response"].low < 180 < study.metrics["mean_response"].high
+
+
+def test_a_station_takes_its_autoscaler_as_a_table_as_a_config_file_does():
+    def departures(autoscale):
+        return list(
+            ts.trace(FIVE, network={"a": {"servers": 3, "autoscale": autoscale}}).departures
+        )
+
+    assert departures({"target": 1, "every": 2}) == departures("target=1,every=2")

@@ -26,6 +26,7 @@ Calls: TypeAlias = tuple[tuple[str, ...], ...]
 Next: TypeAlias = tuple[tuple[str, float], ...]
 _SHARE_ROUNDING = 1e-9
 _SIZES = ("service", "service_column")
+_TABLES = ("next", "power", "schedule", "autoscale")
 _DRAWN = ("service", "patience", "setup")
 _DATA_FILE = re.compile(r"(?<=file=)[^,]+|^[^=]+\.[A-Za-z]+$")
 
@@ -149,7 +150,7 @@ class Station:
             where, value = about(self.place, key := self._known(key)), changes[written]
             if isinstance(value, bool):
                 raise InputError(f"{where} takes numbers or text, and not true or false.")
-            if isinstance(value, Mapping) and (key not in ("next", "power") or part):
+            if isinstance(value, Mapping) and (key not in _TABLES or part):
                 raise InputError(
                     f"{where} takes a number or text, and not a table.",
                     'Write a distribution as text, like "exp:mean=1".' * (key in _DRAWN),

@@ -166,8 +166,6 @@ class RandomWorkload(RandomOptions):
     ) -> JobStream:
         end = None if self.end is None else in_ticks(self.end, scale)
         sampler = Sampler([self.arrival, self.service], self.rng, self.seed, replication)
-        # A short run need not draw a whole block.
-        block_size = int(min(block_size, 1.05 * self.expected_jobs + 64))
         blocks = self._blocks(sampler, scale, speed, end, block_size)
         whole = self.traits.added_to(blocks, scale, speed, self.seed, replication)
         return JobStream(whole, scale, self.expected_jobs, False, replication, end=end)
@@ -204,7 +202,8 @@ class RandomWorkload(RandomOptions):
         time_left = math.inf if end is None else end * (1 + 1e-9)  # the engine rounds otherwise
         drawn = 0
         while jobs_left and time_left >= 0:
-            count = int(min(block_size, jobs_left, REWIND_EVERY - drawn % REWIND_EVERY))
+            likely = max(1.05 * self.expected_jobs + 64, drawn)  # a short run needs no whole block
+            count = int(min(block_size, likely, jobs_left, REWIND_EVERY - drawn % REWIND_EVERY))
             gaps, sizes = sampler.draw(count)
             block = Block(gaps_in_ticks(gaps), sizes_in_ticks(sizes))
             drawn, jobs_left = drawn + count, jobs_left - count

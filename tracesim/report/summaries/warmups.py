@@ -39,5 +39,5 @@ def summarize_warmup(warmup: Warmup, for_page: bool) -> Summary:
     failures = Claims(warmup.metrics, warmup.farm, warmup.workload.time_unit).failures()
     answer = joined(failures, f"{cut} Doubling the run changes {changes}.")
     return Summary(
-        "Warm-up", answer, model_lines(warmup, Cells(warmup.workload.time_unit)), [table]
+        "Warm-up", answer, model_lines(warmup, Cells(warmup.workload.time_unit, for_page)), [table]
     )

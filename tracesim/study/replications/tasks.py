@@ -71,6 +71,8 @@ class Replications:
             for number in numbers if is_kept else ():
                 checkpoint(done)
                 kept[number] = drawn(own[0].stream(number, LARGE_BLOCK))
+                if kept[number] is None:  # the others are likely to be as long
+                    break
             for setting, found in zip(own, results, strict=True):
                 found += self._outcomes(setting, kept, _after(done, checkpoint))
                 done += len(numbers) * setting.workload.expected_jobs
