@@ -1,3 +1,5 @@
+import gc
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -209,3 +211,21 @@ def test_a_name_like_a_formula_stays_text_and_reads_back_the_same(tmp_path, endi
     if ending == "csv":
         cells = pl.read_csv(path)["class"].to_list()
         assert [cell for cell in cells if cell[0] in "=+-@"] == ["-1"]
+
+
+def test_rows_that_were_written_are_freed_without_the_garbage_collector(tmp_path):
+    """The command line seldom collects, so a cycle that held a block would hold every block."""
+
+    def peak(jobs):
+        tracemalloc.start()
+        ts.random(jobs=jobs, records=tmp_path / "jobs.csv", timeline=tmp_path / "states.csv")
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    ts.random(jobs=200_000, records=tmp_path / "jobs.csv")  # which imports and compiles
+    gc.disable()
+    try:
+        assert peak(400_000) < 1.5 * peak(100_000)
+    finally:
+        gc.enable()

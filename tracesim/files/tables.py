@@ -175,7 +175,7 @@ def _frame(columns: Mapping[str, Any], clock: Clock | None) -> "pl.DataFrame":
             return pl.Series(name, cells.tolist(), pl.String)
         if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":
             zone = clock.offsets(columns.get("arrival", columns.get("time"))) if clock else ""
-            zones = zone if isinstance(zone, str) else series(name, zone)
+            zones = zone if isinstance(zone, str) else pl.Series(zone.tolist(), dtype=pl.String)
             return pl.Series(name, cells).dt.to_string("iso:strict") + zones
         if isinstance(cells, list):
             cells = [math.nan if cell is None else cell for cell in cells]
