@@ -46,7 +46,7 @@ class RoutedSimulation(Simulation):
         router.by_class = ClassTally(len(self._classes), steps)
         router.clients = ClientTally(len(self._classes))
         router.opens_at = self._warmup or NONE
-        farms = setting.farm.farms
+        farms = setting.farms
         self._suppliers = [Supplier(setting, one, self._stream, at) for at, one in enumerate(farms)]
         self._visits: list[JobSums] = []
         if isinstance(setting.farm, Network):

@@ -20,7 +20,7 @@ def measure_router(
     classes: Mapping[str, JobSums],
     visits: Sequence[JobSums],
 ) -> Measures:
-    clients, farms = router.clients, list(zip(setting.farm.farms, router.stations, strict=True))
+    clients, farms = router.clients, list(zip(setting.farms, router.stations, strict=True))
     requests.timed_out, requests.retries = clients.timed_out, clients.attempts
     requests.retries -= router.arrived - router.tally.first_counted
     for code, sums in enumerate(classes.values()):

@@ -212,9 +212,11 @@ class Condition:
 
     def shortfall(self, row: Row) -> float:
         """How far the interval reaches past the bound, as a share of the bound."""
-        if self.holds(row):
-            return 0.0
-        gap = abs(self._worst(row) - self.bound) / (abs(self.bound) or 1.0)
+        return 0.0 if self.holds(row) else self.distance(self._worst(row))
+
+    def distance(self, value: float) -> float:
+        """From the bound, as a share of it. An undefined value is endlessly far."""
+        gap = abs(value - self.bound) / (abs(self.bound) or 1.0)
         return math.inf if math.isnan(gap) else gap
 
     def _worst(self, row: Row) -> float:

@@ -238,10 +238,7 @@ class _Trials:
 def _shortfall(condition: Condition, found: Estimate, widths: int) -> float:
     edge = found.high if condition.is_upper_bound else found.low
     worst = found.mean if math.isnan(edge) else found.mean + widths * (edge - found.mean)
-    if condition.met_by(worst):
-        return 0.0
-    gap = abs(worst - condition.bound) / (abs(condition.bound) or 1.0)
-    return math.inf if math.isnan(gap) else max(gap, 1e-12)
+    return 0.0 if condition.met_by(worst) else max(condition.distance(worst), 1e-12)
 
 
 def _can_keep_up(farm: Farm, workload: Workload, point: Point) -> bool:

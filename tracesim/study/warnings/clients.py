@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 from tracesim.engine.setting import Setting
+from tracesim.metrics import STORM_WASTE
 from tracesim.model.network import Network
 from tracesim.notices import Notice, opt
 from tracesim.workload.trace import Trace
-
-_MOSTLY = 0.5  # of the servers' work
 
 
 def idle_options(settings: Sequence[Setting]) -> Iterator[Notice]:
@@ -70,7 +69,7 @@ def storm_warnings(value_of: Callable[[str], float]) -> Iterator[Notice]:
             "only those from before the storm.",
             remedy,
         )
-    elif metrics["wasted_work"] > _MOSTLY and attempts > 1:
+    elif metrics["wasted_work"] > STORM_WASTE and attempts > 1:
         yield Notice(
             "retry-storm",
             f"There is a retry storm: {metrics['wasted_work']:.0%} of the servers' work goes to "
